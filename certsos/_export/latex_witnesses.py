@@ -8,6 +8,16 @@ from certsos._export.latex_terms import MOST_TERMS, Notation, display, in_rows, 
 from certsos._model.polynomial import Polynomial
 from certsos._proof.steps import Curve, Witness
 
+_BY_CHOLESKY = (
+    r"In coordinates $\mathsf{u}$ that make the box the unit cube, expansion gives a multiple of "
+    r"$\mathcal{E}$ as $\mathcal{J}\mathsf{u} + \mathcal{N}(\mathsf{u})$, with an integer matrix "
+    r"$\mathcal{J}$, and a bound $\rho$ on $\|\mathcal{N}\|$ there. For the Cholesky factor "
+    r"$\mathcal{C}$ in the certificate file, \emph{not printed here}, the matrix "
+    r"$\mathcal{J}\mathcal{J}^T - \mathcal{C}^T\mathcal{C} - \rho^2 I$ is strictly diagonally "
+    r"dominant. So $-\mathcal{J}^T(\mathcal{J}\mathcal{J}^T)^{-1}\mathcal{N}$ maps the unit ball "
+    r"into itself and, by Brouwer's theorem, $\mathcal{E}$ has a solution in the box."
+)
+
 
 def point_or_box(witness: Witness, notation: Notation) -> Iterator[str]:
     def coordinate(name: str) -> str:
@@ -24,6 +34,14 @@ def point_or_box(witness: Witness, notation: Notation) -> Iterator[str]:
         return
     yield r"and the system $\mathcal{E}$ of equations"
     yield display(f"{notation.polynomial(equation)} = 0" for equation in witness.equations)
+    yield from _by_inverse(witness, notation) if witness.cholesky is None else [_BY_CHOLESKY]
+    yield (
+        "Bounding each polynomial on the box in the same way, less multiples of these equations, "
+        r"shows that the solution lies in $\mathcal{S}$ and is as the theorem claims."
+    )
+
+
+def _by_inverse(witness: Witness, notation: Notation) -> Iterator[str]:
     if len(witness.radii) ** 2 > MOST_TERMS:
         yield r"Let $\mathcal{Y}$ be the matrix in the certificate file, \emph{not printed here}."
     elif len(witness.radii) == 1:
@@ -35,9 +53,7 @@ def point_or_box(witness: Witness, notation: Notation) -> Iterator[str]:
     yield (
         rf"Expansion about the centre shows that subtracting $\mathcal{{Y}}\mathcal{{E}}$ from "
         rf"({names}) maps the box into its interior. So $\mathcal{{Y}}$ is invertible and, by "
-        r"Brouwer's theorem, $\mathcal{E}$ has a solution in the box. Bounding each polynomial "
-        "on the box in the same way, less multiples of these equations, shows that the "
-        r"solution lies in $\mathcal{S}$ and is as the theorem claims."
+        r"Brouwer's theorem, $\mathcal{E}$ has a solution in the box."
     )
 
 

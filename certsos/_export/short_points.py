@@ -56,7 +56,7 @@ def _roundings(witness: Witness) -> Iterator[Witness]:
     """On finer and finer grids. The nearest point may be infeasible, so all corners are tried."""
     centre, radii = witness.centre, witness.radii
     long = [x for x, value in centre.items() if x not in radii and len(str(value)) > _SHORT]
-    if not (long or radii):
+    if not (long or radii) or witness.cholesky is not None:
         return
     inverse = tuple(tuple(_significant(y, 3) for y in row) for row in witness.inverse)
     for digits in range(_MOST_DIGITS):

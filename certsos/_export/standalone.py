@@ -157,6 +157,31 @@ def optional(data: Any, version: int, **defaults: Any) -> list[Any]:
     return [rest, *values]
 
 
+def zero_in_ball(equations: list[Poly], cholesky: Any) -> None:
+    """J J' - C'C is diagonally dominant by more than the square of all that is not J u."""
+    unit, rows = fields(cholesky, "unit rows")
+    need(number(unit) > 0, "a Cholesky factor's unit is not positive")
+    factor = [
+        table([(typed(i, int), number(v)) for i, v in map(each, each(r))]) for r in each(rows)
+    ]
+    entries = [entry for row in factor for entry in row.items()]
+    need(all(0 <= i < len(equations) and v.denominator == 1 for i, v in entries), "a bad factor")
+    columns: dict[tuple[str, ...], dict[int, Any]] = {}
+    error, difference = 0, dict[tuple[int, int], int]()
+    for i, p in enumerate(mul(p, term(1 / number(unit))) for p in equations):
+        for m in (m for m in p if len(m) == 1):
+            columns.setdefault(m, {})[i] = floor(p[m])
+        error += ceil(sum(c % 1 if len(m) == 1 else abs(c) for m, c in p.items())) ** 2
+    for sign, vectors in ((1, [*columns.values()]), (-1, factor)):
+        for vector in ({i: int(v) for i, v in vector.items()} for vector in vectors):
+            for place, a in (((i, j), vector[i] * vector[j]) for i in vector for j in vector):
+                difference[place] = difference.get(place, 0) + sign * a
+    slacks = [-error] * len(equations)
+    for (i, j), entry in difference.items():
+        slacks[i] += entry if i == j else -abs(entry)
+    need(all(slack > 0 for slack in slacks), "the Cholesky test of a box fails")
+
+
 class Definitions:
     """Quantities and conditions. Each has clauses for its value, and for being true or defined."""
 
@@ -762,7 +787,7 @@ class Checker:
 
     def witness(self, data: Any) -> Fraction:
         """The worst value that the objective can have at the point."""
-        data, reductions = optional(data, self.version, reductions=[])
+        data, reductions, cholesky = optional(data, self.version, reductions=[], cholesky=None)
         at, widths, solved, inverse, extra = fields(
             data, "centre radii equations inverse multiples"
         )
@@ -773,7 +798,8 @@ class Checker:
         need(all(is_whole), "an integer variable does not get an integer")
         need(all(radius > 0 for radius in radii.values()), "a radius is not positive")
         sizes = {len(equations), len(each(inverse)), *(len(each(row)) for row in inverse)}
-        need(sizes == {len(radii)}, "a box's equations or inverse have the wrong size")
+        fits = sizes == {len(radii)} if cholesky is None else not inverse
+        need(fits, "a box's equations or inverse have the wrong size")
         cube = {x: add(term(centre[x]), term(radii.get(x, 0), x)) for x in centre}
 
         def enclose(p: Poly) -> tuple[Fraction, Fraction]:
@@ -784,7 +810,9 @@ class Checker:
             return middle - spread, middle + spread
 
         need(names_in(*(p for p, _ in equations)) <= cube.keys(), "a variable has no value")
-        for (x, radius), row in zip(radii.items(), inverse, strict=True):
+        if cholesky is not None:
+            zero_in_ball([put(p, cube) for p, _ in equations], cholesky)
+        for (x, radius), row in zip(radii.items(), inverse, strict=False):
             moved = (mul(term(-number(y)), p) for y, (p, _) in zip(row, equations, strict=True))
             low, high = enclose(add(term(1, x), term(-centre[x]), *moved))
             need(-radius < low and high < radius, "the interval Newton test fails")

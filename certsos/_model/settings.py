@@ -45,6 +45,8 @@ class Settings(NamedTuple):
     """For a GCD, after a proof at the best point has failed."""
     start_terms: int = 200
     """Past this many terms a large problem gets fewer starts: its moments are the better guide."""
+    further_descents: float = 1e5
+    """Under many constraints, no new start follows a feasible end once this much is spent."""
     curve_guesses: int = 1_500
     better_points: int = 4
     """How often a proof at the best point starts again, when its failure leads to a better one."""

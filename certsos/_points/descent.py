@@ -1,7 +1,4 @@
-"""Local search with sparse Hessians, for thousands of variables.
-
-Damped Newton steps minimize the objective or, with constraints, its augmented Lagrangian.
-"""
+"""Damped Newton steps with sparse Hessians, for thousands of variables and no constraints."""
 
 import numpy as np
 from scipy import linalg, sparse
@@ -13,75 +10,19 @@ from certsos._numeric.floats import Array
 from certsos._points.landscape import Landscape
 
 _MAX_STEPS = 120
-_MAX_ROUNDS = 14
 _WIDEST_BAND = 120
 _FAR = 1e12
 
 
 def sparse_descent(landscape: Landscape, starts: Array, budget: Budget) -> Array:
     """Where the search from each start ends. Once the budget is spent, no new start is taken."""
-    merit, ends = _Merit(landscape), list[Array]()
+    n, ends = len(landscape.variables), list[Array]()
+    system = _System(n, *np.divmod(landscape.height.derivative.derivative.places, n))
     for start in starts:
         if len(ends) > 1 and budget.left <= 0:
             break
-        merit.reset()
-        point = _minimize(merit, start, budget)
-        for _ in range(_MAX_ROUNDS if landscape.constraints else 0):
-            if merit.tighten(point) < 1e-10 or budget.left <= 0:
-                break
-            point = _minimize(merit, point, budget)
-        ends.append(point)
+        ends.append(_minimize(landscape, system, start, budget))
     return np.array(ends)
-
-
-class _Merit:
-    """The augmented Lagrangian, whose Hessian always has the same pattern."""
-
-    def __init__(self, landscape: Landscape) -> None:
-        self.landscape, n = landscape, len(landscape.variables)
-        self.owners, self.columns = np.divmod(landscape.slacks.derivative.places, n)
-        count, entries = len(landscape.constraints), np.arange(len(self.owners))
-        holds = sparse.csr_array((entries + 1.0, (entries, self.owners)), (len(entries), count))
-        self.left, self.right = (holds @ holds.T).nonzero()
-        rows, columns = np.divmod(landscape.curvature(np.zeros(n), np.zeros(count))[0], n)
-        self.system = _System(
-            n,
-            np.concatenate([rows, self.columns[self.left]]),
-            np.concatenate([columns, self.columns[self.right]]),
-        )
-        self.work = 3 * landscape.work + n * min(self.system.width, _WIDEST_BAND) ** 2 * 5e-4
-        """Of one step."""
-        self.reset()
-
-    def reset(self) -> None:
-        self.multipliers = np.zeros(len(self.landscape.constraints))
-        self.penalty, self._violation = 10.0, np.inf
-
-    def _forces(self, point: Array) -> Array:
-        forces = self.multipliers + self.penalty * self.landscape.slacks(point)
-        return np.where(self.landscape.is_equation, forces, np.minimum(forces, 0))
-
-    def tighten(self, point: Array) -> float:
-        """Update the multipliers, and return the violation that they were in error by."""
-        forces = self._forces(point)
-        violation = np.abs(forces - self.multipliers).max() / self.penalty
-        if violation > 0.05 * self._violation:
-            self.penalty *= 10
-        self.multipliers, self._violation = forces, violation
-        return violation
-
-    def value(self, point: Array) -> float:
-        forces = self._forces(point)
-        return self.landscape.height(point)[0] + forces @ forces / (2 * self.penalty)
-
-    def derivatives(self, point: Array) -> tuple[Array, Array]:
-        landscape, forces = self.landscape, self._forces(point)
-        normals = landscape.slacks.derivative.entries(point[None])[0]
-        pull = np.bincount(self.columns, normals * forces[self.owners], len(point))
-        stiff = normals * (landscape.is_equation | (forces < 0))[self.owners]
-        walls = self.penalty * stiff[self.left] * stiff[self.right]
-        hessian = np.concatenate([landscape.curvature(point, forces)[1], walls])
-        return landscape.height.derivative(point)[0] + pull, hessian
 
 
 class _System:
@@ -118,19 +59,22 @@ class _System:
             return None
 
 
-def _minimize(merit: _Merit, point: Array, budget: Budget) -> Array:
-    value, damping = merit.value(point), 1.0
+def _minimize(landscape: Landscape, system: _System, point: Array, budget: Budget) -> Array:
+    height = landscape.height
+    work = 3 * landscape.work + system.n * min(system.width, _WIDEST_BAND) ** 2 * 5e-4
+    value, damping = height(point)[0], 1.0
     for _ in range(_MAX_STEPS):
-        gradient, hessian = merit.derivatives(point)
+        gradient = height.derivative(point)[0]
+        hessian = height.derivative.derivative.entries(point[None])[0]
         reach, slope = 1 + np.abs(point).max(), np.abs(gradient).max()
         if not (0 < slope < np.inf and reach < _FAR):
             break
-        noise = 4e-16 * merit.landscape.magnitude(point)[0]
+        noise = 4e-16 * landscape.magnitude(point)[0]
         floor = 1e-15 * np.abs(hessian).max(initial=0)
         for _ in range(40):
-            budget.spend(merit.work)
-            step = merit.system.solve(hessian, damping * slope / reach + floor, -gradient)
-            if step is not None and (trial := merit.value(point + step)) <= value + noise:
+            budget.spend(work)
+            step = system.solve(hessian, damping * slope / reach + floor, -gradient)
+            if step is not None and (trial := height(point + step)[0]) <= value + noise:
                 break
             damping = max(4 * damping, 1e-4)
         else:

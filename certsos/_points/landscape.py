@@ -15,7 +15,6 @@ from certsos._numeric.floats import Array, normalizer, to_array
 from certsos._numeric.scales import exponents, float_box, ranges
 
 _MOST_DENSE_VARIABLES = 60
-_MOST_DENSE_CONSTRAINED = 150
 
 
 class Landscape:
@@ -55,8 +54,13 @@ class Landscape:
     @property
     def is_large(self) -> bool:
         """Whether Hessians must be kept sparse."""
-        most = _MOST_DENSE_CONSTRAINED if self.constraints else _MOST_DENSE_VARIABLES
-        return len(self.variables) > most
+        return len(self.variables) > _MOST_DENSE_VARIABLES
+
+    @cached_property
+    def is_bound(self) -> Array:
+        """Which constraints say no more than `low` and `high` do."""
+        polynomials = (c.polynomial for c in self.constraints)
+        return np.array([p.degree <= 1 and len(p.variables) <= 1 for p in polynomials], dtype=bool)
 
     @property
     def size(self) -> int:
@@ -71,15 +75,16 @@ class Landscape:
     @property
     def witness_work(self) -> float:
         """Of refining a point, and of verifying it."""
-        boxes = 15_000 + 10 * min(len(self.variables), 300) ** 2 if self.constraints else 0
+        boxes = 15_000 + 10 * min(len(self.variables), 100) ** 2 if self.constraints else 0
         degree = max(p.degree for p in (self.objective, *(c.polynomial for c in self.constraints)))
         return 3_000 + 60 * self.size * max(1, degree / 6) ** 2 + boxes
 
-    def curvature(self, point: Array, multipliers: Array) -> tuple[Array, Array]:
+    def curvature(self, point: Array, multipliers: Array, weight: float = 1) -> tuple[Array, Array]:
         """The Lagrangian's Hessian: flat places, which repeat but never change, and values."""
         own, bends = self.height.derivative.derivative, self.slacks.derivative.derivative
         owner, places = np.divmod(bends.places, len(point) ** 2)
-        values = own.entries(point[None])[0], multipliers[owner] * bends.entries(point[None])[0]
+        at = point[None]
+        values = weight * own.entries(at)[0], multipliers[owner] * bends.entries(at)[0]
         return np.concatenate([own.places, places]), np.concatenate(values)
 
     def _stretch(self, polynomial: Polynomial, direction: int = 1) -> Polynomial:

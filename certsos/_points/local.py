@@ -5,7 +5,9 @@ import warnings
 import numpy as np
 
 from certsos._model.budget import Budget
+from certsos._model.settings import SETTINGS
 from certsos._numeric.floats import Array
+from certsos._points.interior import interior_descents
 from certsos._points.landscape import Landscape
 
 _MAX_ITERATIONS = 150
@@ -21,10 +23,14 @@ def random_starts(landscape: Landscape, count: int, rng: np.random.Generator) ->
     normal = rng.standard_normal((count, len(low))) * radii
     if landscape.is_large:
         # Independent signs cut a long chain into many domains, each in its own local minimum.
-        normal[::2] = np.resize([1.3, -1.3, 0.4, -0.4, 3, -3], count)[: len(normal[::2]), None] * (
+        alike = len(normal[::2])
+        normal[::2] = np.resize([1.3, -1.3, 0.4, -0.4, 3, -3], alike)[:, None] * (
             1 + 0.05 * rng.standard_normal(normal[::2].shape)
         )
-    uniform = low + (high - low) * rng.random(normal.shape)
+    shares = rng.random(normal.shape)
+    if landscape.is_large:
+        shares[::2] = rng.uniform(-0.1, 0.1, (alike, 1)) + np.resize([0.7, 0.3], (alike, 1))
+    uniform = low + (high - low) * shares
     one_sided = np.where(np.isfinite(low), low + np.abs(normal), high - np.abs(normal))
     ends = np.isfinite(low).astype(int) + np.isfinite(high)
     return np.choose(ends, [normal, one_sided, uniform])
@@ -32,7 +38,9 @@ def random_starts(landscape: Landscape, count: int, rng: np.random.Generator) ->
 
 def local_minima(landscape: Landscape, starts: Array, budget: Budget) -> Array:
     """The distinct, nearly feasible points where the searches end, best first."""
-    if landscape.is_large:
+    if landscape.is_large and landscape.constraints:
+        ends = _interior(landscape, starts, budget)
+    elif landscape.is_large:
         from certsos._points.descent import sparse_descent
 
         ends = sparse_descent(landscape, starts, budget)
@@ -98,9 +106,7 @@ def _constrained(landscape: Landscape, starts: Array, budget: Budget) -> Array:
     first, rest = starts[:_TRIAL_STARTS], starts[_TRIAL_STARTS:]
     ends = [_sequential_quadratic(landscape, first, budget.allow(0.3 * budget.left))]
     if len(first) > 1 and not (landscape.violation(ends[0]) < _FEASIBLE).any():
-        from certsos._points.descent import sparse_descent
-
-        ends.append(sparse_descent(landscape, first, budget.allow(0.6 * budget.left)))
+        ends.append(_interior(landscape, first, budget.allow(0.6 * budget.left)))
         if (landscape.violation(ends[1]) < _FEASIBLE).any():
             rest = rest[:0]
     if len(rest):
@@ -108,16 +114,21 @@ def _constrained(landscape: Landscape, starts: Array, budget: Budget) -> Array:
     return np.vstack(ends)
 
 
+def _interior(landscape: Landscape, starts: Array, budget: Budget) -> Array:
+    """Once one search has ended at a feasible point, further ones get little work."""
+    ends, further = list[Array](), budget.allow(SETTINGS.further_descents)
+    for end in interior_descents(landscape, starts, budget):
+        ends.append(end)
+        is_found = (landscape.violation(np.array(ends)) < _FEASIBLE).any()
+        if budget.left <= 0 or (is_found and further.left <= 0):
+            break
+    return np.array(ends)
+
+
 def _sequential_quadratic(landscape: Landscape, starts: Array, budget: Budget) -> Array:
     from scipy.optimize import Bounds, minimize
 
-    slacks, equal = landscape.slacks, landscape.is_equation
-    is_bound = np.array(
-        [
-            c.polynomial.degree <= 1 and len(c.polynomial.variables) <= 1
-            for c in landscape.constraints
-        ]
-    )
+    slacks, equal, is_bound = landscape.slacks, landscape.is_equation, landscape.is_bound
     low, high = landscape.low, np.maximum(landscape.low, landscape.high)
     ends: list[Array] = []
     step = 2 * landscape.work + len(low) ** 2 * (len(low) + len(equal)) * 2e-3

@@ -28,7 +28,7 @@ def newton(
     """The iterate with the least residual, on a grid a little finer than 2^-bits.
 
     Steps are least-squares solutions, so the system may be singular or not square. A sparse
-    Jacobian must be square, and nearly regular.
+    Jacobian must be square, and nearly regular. An operator in its place is taken as its inverse.
     """
     point = best = list(start)
     least, idle, inverse, stale = np.inf, 0, np.empty(0), True
@@ -43,10 +43,9 @@ def newton(
         if idle >= patience or exponent > 200:
             break
         if stale:
-            matrix = jacobian(to_array(point))
-            if not np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).all():
-                break
-            inverse = _pseudoinverse(matrix) if isinstance(matrix, np.ndarray) else _inverse(matrix)
+            inverse = _inverse(jacobian(to_array(point)))
+        if inverse is None:
+            break
         step = inverse @ values
         length = exponent + np.log2(np.abs(step).max(initial=0) + 1e-300)
         if length < -bits:
@@ -64,8 +63,14 @@ def _pseudoinverse(matrix: Array) -> Array:
 
 
 def _inverse(matrix: Any) -> Any:
+    if isinstance(matrix, np.ndarray):
+        return _pseudoinverse(matrix) if np.isfinite(matrix).all() else None
     from scipy.sparse.linalg import LinearOperator, splu
 
+    if isinstance(matrix, LinearOperator):
+        return matrix
+    if not np.isfinite(matrix.data).all():
+        return None
     try:
         return LinearOperator(matrix.shape, splu(matrix.tocsc()).solve, dtype=float)
     except RuntimeError:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from math import comb
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -23,31 +24,47 @@ from certsos._proof.guards import Rejected
 from certsos._proof.steps import Multiple, Witness
 
 _MOST_SHIFTS = 1_500
+_MOST_DENSE_EQUATIONS = 40
+_MOST_INVERTED = 150
+"""A box too ill-conditioned for a Cholesky factor gets an inverse, up to so many equations."""
+_ROUGH_DEPTH = 34
 
 
 def find_witness(
-    problem: Problem, landscape: Landscape, start: Array, bits: int
+    problem: Problem, landscape: Landscape, start: Array, bits: int, is_rough: bool = False
 ) -> tuple[fmpq, Witness] | None:
     """A checked witness near a local minimum, with the value that it proves; None if none is found.
 
-    Simple rational coordinates are preferred, so that a rational optimum is met exactly.
+    Simple rational coordinates are preferred, so that a rational optimum is met exactly. If a
+    rough one will do, the start is first tried without refining it.
     """
-    refined = refine(landscape, start, bits)
     rough = dict(zip(landscape.variables, map(exact, start), strict=True))
+    if is_rough:
+        pinned = _pinned(landscape, _simple_coordinates(landscape, rough, _ROUGH_DEPTH + 6))
+        near = _settle(landscape, rough | pinned, pinned, _ROUGH_DEPTH, _ROUGH_DEPTH + 12)
+        if near and (checked := _checked(problem, landscape, near)):
+            return checked
+    refined = refine(landscape, start, bits)
     hope = min(landscape.objective.evaluate(refined), exact(landscape.height(start)[0] + 1e-7))
     enough = landscape.offset + landscape.unit * (hope + power_of_two(20 - bits))
     best: tuple[fmpq, Witness] | None = None
     for found in _candidates(landscape, refined, rough, bits):
-        witness = _with_repeats(landscape, found)
-        try:
-            value = check_point(problem, witness)
-        except Rejected:
+        if (checked := _checked(problem, landscape, found)) is None:
             continue
+        value, witness = checked
         if best is None or problem.sign * value < problem.sign * best[0]:
             best = value, witness
         if not problem.optimizes or problem.sign * value <= enough:
             break
     return best
+
+
+def _checked(problem: Problem, landscape: Landscape, found: Witness) -> tuple[fmpq, Witness] | None:
+    witness = _with_repeats(landscape, found)
+    try:
+        return check_point(problem, witness), witness
+    except Rejected:
+        return None
 
 
 def _with_repeats(landscape: Landscape, witness: Witness) -> Witness:
@@ -68,13 +85,16 @@ def _candidates(landscape: Landscape, refined: Point, rough: Point, bits: int) -
             yield Witness(landscape.to_user(simple))
     for point, precision, depths in ((refined, bits - 16, [bits]), (rough, 30, [40, 26, 16])):
         simple = _simple_coordinates(landscape, point, precision)
-        pinned = {x: v for x, v in simple.items() if v == 0 or v in landscape.ranges.get(x, ())}
-        for fixed in _distinct([simple, pinned, {}]):
+        for fixed in _distinct([simple, _pinned(landscape, simple), {}]):
             for depth in [*depths, None]:
                 if witness := _settle(landscape, point | fixed, fixed, depth, bits):
                     yield witness
         if point is refined:
             yield from algebraic_witnesses(landscape, point)
+
+
+def _pinned(landscape: Landscape, simple: Point) -> Point:
+    return {x: v for x, v in simple.items() if v == 0 or v in landscape.ranges.get(x, ())}
 
 
 def _distinct(choices: list[Point]) -> list[Point]:
@@ -113,45 +133,66 @@ def _settle(
     left = {k: polynomial for k, polynomial in left.items() if not polynomial.is_constant}
     free = [i for i, name in enumerate(landscape.variables) if name not in fixed]
     names = [landscape.variables[i] for i in free]
-    normals = landscape.slacks.derivative(here)[:, free]
+    slopes, is_sparse = landscape.slacks.derivative, len(left) > _MOST_DENSE_EQUATIONS
+    normals = _unit_rows((slopes.sparse(here) if is_sparse else slopes(here))[:, free])
     tight = [k for k in left if depth is None or landscape.is_equation[k]]
-    if depth is not None and (loose := [k for k in left if k not in tight]):
-        direction = _inward(normals[loose], normals[tight])
+    if depth is not None and (loose := [k for k in left if not landscape.is_equation[k]]):
+        direction = _inward(normals[loose + tight], len(loose))
         if direction is None:
             return None
         moves = zip(names, direction.tolist(), strict=True)
         point = point | {name: point[name] + exact(move, -depth) for name, move in moves}
     if not tight:
         return Witness(landscape.to_user(point))
-    solved = [tight[row] for row in independent_rows(_unit_rows(normals[tight]))]
-    unknowns = [names[column] for column in independent_rows(_unit_rows(normals[solved]).T)]
-    if not solved or len(unknowns) != len(solved):
+    witness = None
+    if len(tight) > _MOST_DENSE_EQUATIONS:
+        from certsos._points import sparse_box
+
+        solved = [tight[row] for row in sparse_box.independent_rows(normals[tight])]
+        if solved:
+            witness = sparse_box.enclose(landscape, point, [left[k] for k in solved], bits + 24)
+    if witness is None and len(tight) <= _MOST_INVERTED:
+        rows = normals[tight].toarray() if is_sparse else normals[tight]
+        chosen = independent_rows(rows)
+        solved = [tight[row] for row in chosen]
+        unknowns = [names[column] for column in independent_rows(rows[chosen].T)]
+        if solved and len(unknowns) == len(solved):
+            witness = _enclose(landscape, point, [left[k] for k in solved], unknowns, bits + 24)
+    if witness is None:
         return None
-    witness = _enclose(landscape, point, [left[k] for k in solved], unknowns, bits + 24)
-    return replace(witness, multiples=_multiples(landscape, witness, {k: left[k] for k in tight}))
+    multiples = _multiples(landscape, witness, solved, {k: left[k] for k in tight})
+    return replace(witness, multiples=multiples)
 
 
-def _unit_rows(matrix: Array) -> Array:
-    return matrix / np.maximum(np.linalg.norm(matrix, axis=1, keepdims=True), 1e-9)
+def _unit_rows(matrix: Any) -> Any:
+    if isinstance(matrix, np.ndarray):
+        return matrix / np.maximum(np.linalg.norm(matrix, axis=1, keepdims=True), 1e-9)
+    from certsos._points import sparse_box
+
+    return sparse_box.unit_rows(matrix)
 
 
-def _inward(loose: Array, tight: Array) -> Array | None:
-    """A direction along the tight constraints on which all the loose ones grow."""
-    loose, tight = _unit_rows(loose), _unit_rows(tight)
-    wanted = np.concatenate([np.ones(len(loose)), np.zeros(len(tight))])
-    direction = np.linalg.lstsq(np.vstack([loose, tight]), wanted, rcond=1e-9)[0]
-    if (loose @ direction).min() > 0.1 and np.abs(tight @ direction).max(initial=0) < 1e-6:
+def _inward(rows: Any, loose: int) -> Array | None:
+    """A direction in which the first so many constraints grow, and the others stay as they are."""
+    wanted = (np.arange(rows.shape[0]) < loose).astype(float)
+    if isinstance(rows, np.ndarray):
+        direction = np.linalg.lstsq(rows, wanted, rcond=1e-9)[0]
+    else:
+        from certsos._points import sparse_box
+
+        direction = sparse_box.least_norm(rows, wanted)
+    slopes = rows @ direction
+    if slopes[:loose].min() > 0.1 and np.abs(slopes[loose:]).max(initial=0) < 1e-6:
         return direction
     # SciPy's interface to the same solver takes longer to load than most problems do to solve.
     import highspy
 
-    rows, size, highs = np.vstack([loose, tight]), loose.shape[1], highspy.Highs()
-    where = np.nonzero(rows)
-    starts = np.searchsorted(where[0], np.arange(len(rows)))
+    size, highs, where = rows.shape[1], highspy.Highs(), rows.nonzero()
+    starts = np.searchsorted(where[0], np.arange(len(wanted)))
     highs.setOptionValue("output_flag", False)
     highs.addVars(size, np.full(size, -1e4), np.full(size, 1e4))
     tops = np.where(wanted, np.inf, 0)
-    highs.addRows(len(rows), wanted, tops, len(where[1]), starts, where[1], rows[where])
+    highs.addRows(len(wanted), wanted, tops, len(where[1]), starts, where[1], rows[where])
     highs.run()
     is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return np.array(highs.getSolution().col_value) if is_solved else None
@@ -186,11 +227,19 @@ def _enclose(
 
 
 def _multiples(
-    landscape: Landscape, witness: Witness, tight: dict[int, Polynomial]
+    landscape: Landscape, witness: Witness, solved: list[int], tight: dict[int, Polynomial]
 ) -> dict[int, tuple[Multiple, ...]]:
     """Each tight constraint as a combination of the witness's equations, as far as it is one."""
     wanted = {k: landscape.unstretch(p) * landscape.units[k] for k, p in tight.items()}
-    multiples, missed = _express(wanted, witness.equations, [()])
+    multiples: dict[int, tuple[Multiple, ...]] = {}
+    for j, (k, equation) in enumerate(zip(solved, witness.equations, strict=True)):
+        monomial, coefficient = next(iter(equation.terms.items()))
+        ratio = wanted[k].terms[monomial] / coefficient
+        multiples[k] = (Multiple(j, Polynomial.constant(ratio)),)
+    if not (dependent := {k: p for k, p in wanted.items() if k not in multiples}):
+        return multiples
+    found, missed = _express(dependent, witness.equations, [()])
+    multiples |= found
     names = sorted(set().union(*(polynomial.variables for polynomial in wanted.values())))
     extra = max((p.degree for p in missed.values()), default=0) - min(
         e.degree for e in witness.equations

@@ -381,9 +381,19 @@ class _SecondReader(_Reader):
         return steps.Lemma(literals, _each(earlier, _integer), _optional(proof, self.proof))
 
     def witness(self, data: Any) -> steps.Witness:
-        rest, [pairs] = _apart(data, reductions=[])
+        rest, (pairs, factor) = _apart(data, reductions=[], cholesky=None)
         reductions = _each(pairs, lambda pair: _tuple(pair, self.polynomial, self.multiples))
-        return replace(super().witness(rest), reductions=reductions)
+        cholesky = _optional(factor, self.cholesky)
+        return replace(super().witness(rest), reductions=reductions, cholesky=cholesky)
+
+    def cholesky(self, data: Any) -> steps.Cholesky:
+        def whole(entry: Any) -> fmpz:
+            value = _rational(entry)
+            require(value.q == 1, "a Cholesky factor's entry is not an integer")
+            return value.p
+
+        unit, rows = _fields(data, "unit rows")
+        return steps.Cholesky(_rational(unit), _each(rows, lambda r: _table(r, _integer, whole)))
 
 
 class _GcdReader(_Reader):

@@ -239,10 +239,19 @@ Proof = tuple[Step, ...]
 
 
 @dataclass(frozen=True)
+class Cholesky:
+    """Sparse rows C, with C'C a little below J J' for a box's Jacobian J in multiples of `unit`."""
+
+    unit: fmpq
+    rows: tuple[dict[int, fmpz], ...]
+
+
+@dataclass(frozen=True)
 class Witness:
     """A feasible point: `centre` itself, or a zero of `equations` within `radii` of it.
 
     `inverse` approximates the inverse of the equations' Jacobian in the variables that have radii.
+    For many equations, `cholesky` takes its place.
     `multiples[k]` lists multiples of the equations to subtract from constraint k before testing it.
     `reductions` do the same for the polynomials of conditions and quantities.
     """
@@ -253,6 +262,7 @@ class Witness:
     inverse: tuple[tuple[fmpq, ...], ...] = ()
     multiples: dict[int, tuple[Multiple, ...]] = field(default_factory=dict)
     reductions: tuple[tuple[Polynomial, tuple[Multiple, ...]], ...] = ()
+    cholesky: Cholesky | None = None
 
 
 @dataclass(frozen=True)

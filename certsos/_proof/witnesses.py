@@ -11,6 +11,7 @@ from certsos._proof.arithmetic import add, evaluate, multiply, substitute, total
 from certsos._proof.guards import cost, metered, require, spend
 from certsos._proof.meaning import check_point_meets, integers
 from certsos._proof.rules import Facts, sum_of_multiples
+from certsos._proof.sparse_box import check_zero_in_ball, wide_enclosure
 from certsos._proof.steps import Curve, Multiple, Witness
 
 Interval = tuple[fmpq, fmpq]
@@ -39,17 +40,25 @@ def check_witness(problem: Problem, facts: Facts, witness: Witness) -> Interval:
             return substitute(polynomial, cube)
         return Polynomial.constant(evaluate(polynomial, witness.centre))
 
-    _check_zero_exists(witness, on_cube)
+    if witness.cholesky is None:
+        _check_zero_exists(witness, on_cube)
+    else:
+        require(not witness.inverse, "a box has both an inverse and a Cholesky factor")
+        check_zero_in_ball([on_cube(e) for e in witness.equations], witness.cholesky)
     solved = tuple(Constraint(equation, Relation.ZERO) for equation in witness.equations)
 
     def enclose(polynomial: Polynomial, multiples: Sequence[Multiple]) -> Interval:
         return enclosure(on_cube(add([polynomial, -sum_of_multiples(solved, multiples)])))
 
     for index, fact in enumerate(facts):
+        multiples = witness.multiples.get(index, ())
+        if witness.cholesky is not None and not multiples:
+            # Most of a large problem's inequalities hold with room to spare, and need no expansion.
+            ends = wide_enclosure(fact.polynomial, witness.centre, witness.radii)
+            if all(map(fact.relation.holds, ends)):
+                continue
         require(
-            all(
-                map(fact.relation.holds, enclose(fact.polynomial, witness.multiples.get(index, ())))
-            ),
+            all(map(fact.relation.holds, enclose(fact.polynomial, multiples))),
             f"a witness is not shown to meet fact {index}",
         )
     reduced: dict[object, Interval] = {}

@@ -17,7 +17,10 @@ from certsos._model.problem import Problem
 from certsos._proof import gcd_parts, steps
 from certsos._proof.reader import FORMAT, GCD_FORMAT
 
-_SECOND_FIELDS = ("definitions", "conditions", "claim", "integers", "reductions", "exact")
+_SECOND_FIELDS = (
+    *("definitions", "conditions", "claim", "integers"),
+    *("reductions", "cholesky", "exact"),
+)
 
 
 def write_evidence(evidence: steps.Evidence) -> str:

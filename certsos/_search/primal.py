@@ -24,6 +24,8 @@ from certsos._search.incumbent import MOST_POINTS, Incumbent
 
 # Local minima whose scaled values differ by less than this may turn out to tie.
 _NEAR_TIE = 1e-7
+# With a scaled gap as wide as this, a point in floats is near enough to its minimum.
+_ROUGH = fmpq(1, 10**5)
 _FEWEST_STARTS = 4
 _MOST_MIRRORS = 3
 _FEWEST_MIRRORED = 8
@@ -95,8 +97,12 @@ class Primal:
             return
         if landscape.is_large:
             count = min(count, max(_FEWEST_STARTS, count * SETTINGS.start_terms // landscape.size))
-        first = landscape.from_user(self.ledger.problem.hints.start)
-        self._descend(np.vstack([first, random_starts(landscape, count, self.rng)]), budget)
+        given = self.ledger.problem.hints.start
+        starts = [landscape.from_user(given), *random_starts(landscape, count, self.rng)]
+        if landscape.is_large and landscape.constraints and not given:
+            # Products have no slope at the origin, and there may be work for only one start.
+            starts.append(starts.pop(0))
+        self._descend(np.array(starts), budget)
 
     def search_from(self, points: Sequence[Point], budget: Budget) -> None:
         if points and self.landscape.variables:
@@ -140,9 +146,15 @@ class Primal:
                 continue
             self._settled.append(point)
             budget.spend(landscape.witness_work)
-            if not (
-                outcome := find_witness(self.ledger.problem, landscape, point, self.bits(level))
-            ):
+            is_rough = landscape.is_large and self.allowance(level) > _ROUGH * landscape.unit
+            outcome = find_witness(
+                self.ledger.problem,
+                landscape,
+                point,
+                self.bits(level),
+                is_rough and bool(landscape.constraints),
+            )
+            if outcome is None:
                 continue
             level, witness = self.ledger.problem.sign * outcome[0], outcome[1]
             twins = self._twins(witness, known + [w for _, w in found])
