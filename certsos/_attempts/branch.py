@@ -126,7 +126,11 @@ class _Branch:
         if not self.search.is_finished:
             self.regions.close_some(self.tree, self._level, self._work, budget)
             self._offer()
-        if self.search.wants_digits and not self.problem.is_polynomial and self.search.is_free:
+        if (
+            self.search.options.wants_digits
+            and not self.problem.is_polynomial
+            and self.search.is_free
+        ):
             self.cases.sharpen(budget)
         return self.tree.can_grow or self.regions.can_help(self.tree, self._level)
 

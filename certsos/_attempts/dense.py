@@ -1,21 +1,16 @@
 """Presolve, and then Putinar's hierarchy with products of the constraints."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from certsos._attempts.family import Family
 from certsos._attempts.rational import opening
 from certsos._attempts.refutation import with_products
 from certsos._attempts.tightening import tightened
 from certsos._model.rational import ONE
-from certsos._model.settings import SETTINGS
 from certsos._numeric.scales import ranges
 from certsos._proof.steps import Combine, Product
 from certsos._relax.context import TRUE, Context
-from certsos._relax.mixed import base_order, mixed
 from certsos._relax.presolve import is_refuted, presolved, without_defined
-from certsos._relax.putinar import estimated_work, least_order
-from certsos._relax.sparsity import SIGNED_CHORDAL
 from certsos._search.ledger import Source
 from certsos._search.scheduler import Step
 from certsos._search.state import Search, prepared
@@ -63,14 +58,3 @@ def substituted(search: Search) -> Iterator[Step]:
         context = tightened(context, 2, search.budget) if context.constraints else context
         family = Family(search.primal, "sos", context, with_products, detail="substituted")
         yield from family.steps(stop=None if context.constraints else 1)
-
-
-def mixed_orders(search: Search) -> Iterator[Step]:
-    context = opening(search)
-    if base_order(context) < least_order(context):
-        if len(context.facts) <= SETTINGS.presolved_facts:
-            context = presolved(context, search.budget, extra_degree=None)
-        family = Family(search.primal, "sos", context, mixed, SIGNED_CHORDAL, "mixed")
-        order = base_order(context)
-        cost = max(estimated_work(context, order, SIGNED_CHORDAL), SETTINGS.forming)
-        yield Step(cost, partial(family.solve, order))

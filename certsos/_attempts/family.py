@@ -66,7 +66,7 @@ class Family:
                 budget.require()
                 context, program = self.build(rescaled(self.context, scaling), order, self.sparsity)
                 ledger.source = Source(self.method, order, program.sizes)
-                is_tight = solve_relaxation(self.primal, context, program, budget)
+                is_tight = solve_relaxation(self.primal, context, program, budget).is_tight
             if ledger.is_settled:
                 return False
             if not is_tight:

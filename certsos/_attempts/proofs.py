@@ -16,7 +16,7 @@ from certsos._model.budget import Budget
 from certsos._model.problem import Relation
 from certsos._model.settings import SETTINGS
 from certsos._proof.steps import Proof
-from certsos._relax.mixed import base_order, mixed
+from certsos._relax.mixed import base_order, mixed, whole_orders
 from certsos._relax.presolve import is_refuted, presolved, without_defined
 from certsos._relax.putinar import estimated_work, least_order
 from certsos._relax.sparsity import SIGNED_CHORDAL
@@ -56,8 +56,8 @@ def sparse(search: Search) -> Iterator[Step]:
 
     def prove(budget: Budget) -> Proof:
         context = tightened(claim.context, 0, budget)
-        lean = replace(claim, context=context, sparsity=SIGNED_CHORDAL)
-        return lean.by_relaxation(mixed, base_order(context), budget)
+        program = mixed(context, whole_orders(context))
+        return context.conclude(claim.level, claim.closing(context, program, budget))
 
     if estimated_work(claim.context, least_order(claim.context)) > SETTINGS.slow:
         order = base_order(claim.context)

@@ -5,22 +5,27 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from flint import fmpq
 
 from certsos._attempts.refutation import Claim
 from certsos._model.budget import Budget
 from certsos._model.errors import OutOfReach
+from certsos._model.polynomial import Point
 from certsos._model.rational import simplest_between
 from certsos._model.settings import SETTINGS
-from certsos._numeric.floats import exact, to_float
+from certsos._numeric.floats import exact, log2, to_float
 from certsos._points.recognition import short_fraction
-from certsos._proof.steps import Combine
+from certsos._proof.steps import Step as ProofStep
+from certsos._relax.box import Box
 from certsos._relax.context import Context
+from certsos._relax.layout import Layout
 from certsos._relax.program import Program
-from certsos._relax.pruning import NoSolution
+from certsos._relax.pruning import NoSolution, pruned
 from certsos._rounding import precise
-from certsos._rounding.boundary import bits_needed, mix, round_optimum
+from certsos._rounding.absorbing import absorbed, nearby
+from certsos._rounding.boundary import bits_needed, mix, polished, round_optimum
 from certsos._rounding.decomposition import Decomposition
 from certsos._rounding.interior import Face, Singular, find_face
 from certsos._sdp.program import Solution, Status
@@ -30,37 +35,103 @@ from certsos._search.primal import Primal
 TIGHT = fmpq(1, 10**6)
 """A relaxation whose scaled value is this near the best point's may be exact."""
 _ROUGH_BITS = 60
+_WIDEST_TOLERANCE = 1e-7
+_WIDEST_LOSS = fmpq(1, 10**4)
 
 
-def solve_relaxation(primal: Primal, context: Context, program: Program, budget: Budget) -> bool:
-    """Offer the ledger what the relaxation proves. Returns whether it seems to be exact."""
+class Outcome(NamedTuple):
+    is_tight: bool
+    """Whether the relaxation seems to be exact."""
+    layout: Layout | None = None
+    solution: Solution | None = None
+
+
+def solve_relaxation(
+    primal: Primal, context: Context, program: Program, budget: Budget, is_rough: bool = False
+) -> Outcome:
+    """Offer the ledger what the relaxation proves. A rough solve may leave out the last digits."""
     from certsos._sdp.choice import solve
 
     ledger, solver, started = primal.ledger, primal.ledger.options.solver, budget.spent
+    box = _box(context, program) if solver != "multiprecision" else None
+    is_short = sum(size**2 for size in program.sizes) <= SETTINGS.short_proof
+    if box and not is_short:
+        outcome = _solve_once(primal, context, program, box, is_rough, budget)
+        if outcome is not None:
+            return outcome
     if solver == "multiprecision":
         face = find_face(program, budget, 2 * _ROUGH_BITS)
         solution = precise.solve(face.layout, True, _ROUGH_BITS, budget).rounded
     else:
         face = find_face(program, budget)
         solution = solve(face.layout.semidefinite(maximize=True), solver, budget)
-    if solution.status is Status.INFEASIBLE:
-        raise NoSolution("the relaxation has no solution")
-    if solution.status is Status.UNBOUNDED:
-        _offer_emptiness(primal, context, program, budget)
-        return True
-    estimate = program.level(exact(solution.free[-1]))
-    ledger.source = replace(ledger.source, estimate=to_float(estimate))
-    if ledger.critical is None:
-        primal.search_moments(context, face.layout.moments(solution.dual), budget)
-    solved = _Solved(primal, context, face, solution, estimate)
+    if (solved := _read(primal, context, program, face, solution, budget)) is None:
+        return Outcome(True)
+    solved.search(budget)
     # An exact optimum is worth a little more work, even when the gap is closed without it.
     patience = SETTINGS.exact_optimum + 4 * (budget.spent - started)
     proved = solved.offer_best(budget)
     with suppress(OutOfReach):
         solved.offer_exact(budget.allow(patience) if ledger.is_decided else budget)
-    if not proved and not ledger.is_decided and not solved.offer_fallbacks(budget):
+    proved = proved or ledger.is_decided or solved.offer_fallbacks(budget)
+    if not proved and (box is None or solved.offer_on_box(box, budget) is None):
         raise Singular
-    return solved.is_tight
+    return solved.outcome
+
+
+def _box(context: Context, program: Program) -> Box | None:
+    if not (context.constraints and program.unit and program.unit.is_constant):
+        return None
+    box = Box(context)
+    return box if box.radii.keys() >= set(context.variables) else None
+
+
+def _solve_once(
+    primal: Primal, context: Context, program: Program, box: Box, is_rough: bool, budget: Budget
+) -> Outcome | None:
+    """None if the box takes too much of the bound, so that an interior point is worth a solve."""
+    from certsos._sdp.choice import solve
+
+    ledger, started = primal.ledger, budget.spent
+    budget.require(sum(len(b.basis) ** 2 * len(b.weight.terms) for b in program.blocks))
+    layout = pruned(program)
+    budget.spend(2 * layout.work + 10 * context.size)
+    room = primal.allowance(ledger.ceiling or program.offset) / program.stretch
+    tolerance = min(to_float(room) / (20 * len(layout.rhs)), _WIDEST_TOLERANCE)
+    tolerance = _WIDEST_TOLERANCE if is_rough else tolerance
+    solution = solve(layout.semidefinite(maximize=True), ledger.options.solver, budget, tolerance)
+    if (solved := _read(primal, context, program, Face(layout, None), solution, budget)) is None:
+        return Outcome(True)
+    patience = SETTINGS.exact_optimum + 4 * (budget.spent - started)
+    if not ledger.closes(solved.estimate):
+        solved.search(budget)
+    if not (solved.offer_on_box(box, budget) or ledger.is_decided):
+        return None
+    if ledger.options.wants_digits and solved.is_tight:
+        solved.search(budget)
+        with suppress(OutOfReach):
+            solved.offer_exact(budget.allow(patience) if ledger.is_decided else budget)
+    return solved.outcome
+
+
+def _read(
+    primal: Primal,
+    context: Context,
+    program: Program,
+    face: Face,
+    solution: Solution,
+    budget: Budget,
+) -> _Solved | None:
+    """None if it shows that there is no point, which the ledger is then told."""
+    ledger = primal.ledger
+    if solution.status is Status.INFEASIBLE:
+        raise NoSolution("the relaxation has no solution")
+    if solution.status is Status.UNBOUNDED:
+        _offer_emptiness(primal, context, program, budget)
+        return None
+    estimate = program.level(exact(solution.free[-1]))
+    ledger.source = replace(ledger.source, estimate=to_float(estimate))
+    return _Solved(primal, context, face, solution, estimate)
 
 
 def _offer_emptiness(primal: Primal, context: Context, program: Program, budget: Budget) -> None:
@@ -78,6 +149,17 @@ class _Solved:
     solution: Solution
     estimate: fmpq
     reached: fmpq | None = None
+    has_searched: bool = False
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(self.is_tight, self.face.layout, self.solution)
+
+    def search(self, budget: Budget) -> None:
+        if self.primal.ledger.critical is None and not self.has_searched:
+            self.has_searched = True
+            moments = self.face.layout.moments(self.solution.dual)
+            self.primal.search_moments(self.context, moments, budget)
 
     @property
     def program(self) -> Program:
@@ -99,13 +181,13 @@ class _Solved:
     def allowance(self) -> fmpq:
         return self.primal.allowance(self.aim)
 
-    def offer(self, level: fmpq, step: Combine) -> bool:
+    def offer(self, level: fmpq, *steps: ProofStep) -> bool:
         """Returns whether the level is as good as this relaxation can be asked to give."""
         ledger = self.primal.ledger
         if level > self.estimate:
             # Polishing has gone past the solver's last digits.
             ledger.source = replace(ledger.source, estimate=to_float(level))
-        ledger.offer_proof(level, self.context.conclude(level, step))
+        ledger.offer_proof(level, self.context.conclude(level, *steps))
         self.reached = level if self.reached is None else max(level, self.reached)
         doubt = 0 if self.is_tight else self.program.stretch / 10**9
         return self.aim - level <= self.allowance + doubt
@@ -115,13 +197,39 @@ class _Solved:
             return False
         if self.primal.ledger.options.solver == "multiprecision":
             return self._offer_precise(interior, budget)
-        points = [self.context.from_user(point) for point in self.primal.minimizers]
-        points = [point for point in points if point.keys() >= set(self.context.variables)]
-        for known in [points, []] if points and self.is_tight else [[]]:
+        for known in self._kernels():
             layout, loss = self.face.layout, self.allowance / 4
             if self.offer(*round_optimum(layout, self.solution, interior, known, loss, budget)):
                 return True
         return False
+
+    def _kernels(self) -> list[list[Point]]:
+        """The points at which the squares may be made to vanish: the minimizers, and then none."""
+        points = [self.context.from_user(point) for point in self.primal.minimizers]
+        points = [point for point in points if point.keys() >= set(self.context.variables)]
+        return [points, []] if points and self.is_tight else [[]]
+
+    def offer_on_box(self, box: Box, budget: Budget) -> bool | None:
+        """Whether the level is good enough. None if it is too low to be this relaxation's."""
+        ledger, layout, stretch = self.primal.ledger, self.face.layout, self.program.stretch
+        loss = self.allowance / 4
+        if ledger.options.method == "auto" and not self.is_tight:
+            # Further digits are of no use to a bound that is far from the best point anyway.
+            far = stretch / 10**3 if ledger.ceiling is None else ledger.ceiling - self.estimate
+            loss = max(loss, far / 100)
+        rough = nearby(layout, self.solution, min(loss, stretch / 10**4) / 16)
+        level, steps = absorbed(layout, rough, box, loss, budget)
+        for known in self._kernels():
+            is_near = self.aim - level <= 4 * loss and not ledger.closes(self.estimate)
+            if is_near or ledger.closes(level):
+                break
+            bits = max(round(log2(len(layout.rhs) * stretch / loss)), 0) + 8
+            fine = polished(layout, self.solution, known, bits, budget)
+            found = absorbed(layout, fine, box, loss, budget)
+            level, steps = max(found, (level, steps), key=lambda pair: pair[0])
+        if self.estimate - level > 4 * loss + stretch * _WIDEST_LOSS and not ledger.closes(level):
+            return None
+        return self.offer(level, *steps) or self.aim - level <= 4 * loss
 
     def offer_exact(self, budget: Budget) -> None:
         """A rational optimum lies on a face, which is found from the minimizers or the dual."""

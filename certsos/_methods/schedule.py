@@ -25,7 +25,7 @@ def tree(search: Any) -> float:
     """A few cheap orders come before it, since they can give an exact optimum."""
     if search.suits_opening:
         return 0
-    return float(search.tree_work + SETTINGS.least_step * (4 if search.wants_digits else 1))
+    return float(search.tree_work + SETTINGS.least_step * (4 if search.options.wants_digits else 1))
 
 
 def soon(_: Any) -> float:
@@ -50,8 +50,10 @@ OPTIMIZE = (
     Row("attempts.typed_squares:steps",       BOUND,  FIRST),
     Row("attempts.minimizer_first:dense",     BOUND,  FIRST, free,  lambda s: s.suits_splitting),
     Row("attempts.curves:early",              CURVE,  FIRST, free,  lambda s: s.seems_unbounded),
+    Row("attempts.mixed_orders:first",        BOUND,  FIRST, free,  lambda s: s.opens_mixed),
     Row("attempts.lagrangian:at_kkt_point",   BOUND,  8,     free,  lambda s: s.suits_lagrangian),
-    Row("attempts.dense:mixed_orders",        BOUND,  8,     free,  lambda s: s.is_slow),
+    Row("attempts.mixed_orders:steps",        BOUND,  8,     free,  lambda s: s.suits_mixed),
+    Row("attempts.mixed_orders:steps",        BOUND,  150,   free,  lambda s: s.leads_mixed),
     Row("attempts.sparse:steps",              BOUND,  6),
     Row("attempts.dense:substituted",         BOUND,  4,     dense, lambda s: s.has_equations),
     Row("attempts.dense:hierarchy",           BOUND,  4,     dense),

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Generic, TypeVar
 
 Member = TypeVar("Member", str, int)
@@ -30,6 +30,11 @@ class Holders(Generic[Member]):
         lists = (self.places.get(member, ()) for member in members)
         nearby: Sequence[int] = min(lists, key=len, default=range(len(self.sets)))
         return (place for place in nearby if self.sets[place].issuperset(members))
+
+    def last(self, members: Collection[Member]) -> int | None:
+        """The place of the last set that holds them, of which there must be some."""
+        nearby = min((self.places.get(member, []) for member in members), key=len)
+        return next((k for k in reversed(nearby) if self.sets[k].issuperset(members)), None)
 
 
 def maximal(sets: Iterable[Iterable[Member]]) -> list[tuple[Member, ...]]:
@@ -100,6 +105,23 @@ def has_running_intersection(cliques: Sequence[Clique]) -> bool:
             return False
         since.update({name: step for name in cliques[place] if name not in shared})
     return True
+
+
+def merged_by_cost(cliques: Sequence[Clique], cost: Callable[[int], float]) -> list[Clique]:
+    """Chordal cliques, each joined to its parent in a clique tree where the union costs less."""
+    holders, parents, seen = Holders[str](), list[int | None](), set[str]()
+    for place in walk(cliques):
+        shared = seen.intersection(cliques[place])
+        parents.append(holders.last(shared) if shared else None)
+        holders.add(cliques[place])
+        seen.update(cliques[place])
+    sets = [set(members) for members in holders.sets]
+    for place, parent in reversed(list(enumerate(parents))):
+        if parent is not None:
+            union = sets[parent] | sets[place]
+            if cost(len(union)) <= cost(len(sets[parent])) + cost(len(sets[place])):
+                sets[parent], sets[place] = union, set()
+    return maximal(sets)
 
 
 def merged(cliques: Sequence[Clique]) -> list[Clique]:

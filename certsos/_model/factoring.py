@@ -57,8 +57,11 @@ def hidden_equation(constraint: Constraint) -> tuple[Polynomial, int] | None:
     polynomial = constraint.polynomial
     if constraint.relation is Relation.POSITIVE or polynomial.degree < 2:
         return None
-    if not constraint.is_equation and polynomial.terms[max(polynomial.terms, key=graded)] > 0:
-        return None
+    if not constraint.is_equation:
+        # The first and the last term of a square are squares.
+        ends = (end(polynomial.terms, key=graded) for end in (min, max))
+        if any(polynomial.terms[m] > 0 or m[::2] != m[1::2] for m in ends):
+            return None
     match factors(polynomial):
         case [(root, power)] if power == 2 or (power > 2 and constraint.is_equation):
             return root, power

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from flint import fmpq
 
 from certsos._model.polynomial import Point, Polynomial
+from certsos._model.settings import SETTINGS
 
 SPARSITIES = ("auto", "none", "newton", "summands", "summands-newton", "chordal", "term")
 SOLVERS = ("auto", "native", "clarabel", "multiprecision")
@@ -32,6 +33,11 @@ class Options:
     exact: bool = False
     suspended: tuple[str, ...] = ()
     """Not the user's to set: attempts in which a solver has brought a worker down."""
+
+    @property
+    def wants_digits(self) -> bool:
+        """Whoever widens the gap would not wait for an exact optimum."""
+        return self.gap < fmpq(*SETTINGS.wide_gap.as_integer_ratio())
 
     def for_size(self, size: fmpq) -> "Options":
         """With a default absolute gap that is small beside an objective of this size."""

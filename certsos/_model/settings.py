@@ -81,6 +81,8 @@ class Settings(NamedTuple):
     """How many orders a proof of a hypothesis, or of a denominator's sign, may take."""
     certifying_orders: int = 4
     """For the proof of a value that `eigen` or `discriminant` has found."""
+    short_proof: int = 1_000
+    """Up to so many Gram entries an interior point is cheap, and its proof shorter than a box's."""
     product_squares: float = 2e8
     """Products of constraints get squares while those add at most this many Schur operations."""
     product_scalars: int = 6_000
@@ -111,6 +113,17 @@ class Settings(NamedTuple):
     """Up to these sizes, moments are solved for only to show further minimizers."""
     dense_block: int = 900
     """Up to this size, one dense Gram matrix is tried after the sparse ones."""
+
+    # Mixed orders.
+    large_variables: int = 60
+    first_relaxation: float = 4e7
+    """With more variables and a wide gap, a relaxation that costs no more comes before all else."""
+    steep_slack: float = 1e-4
+    """A steep fact is relaxed from the start if it is so near to active at the best point."""
+    raising: float = 2
+    """Each round may add this many times the last one's cost."""
+    least_gain: float = 0.03
+    """Raising ends once two rounds in turn have each closed less than this share of the gap."""
 
     # Implied ranges, and orderings of variables.
     tightened_variables: int = 50

@@ -31,27 +31,23 @@ _ROUGH_DEPTH = 34
 
 
 def find_witness(
-    problem: Problem, landscape: Landscape, start: Array, bits: int, is_rough: bool = False
+    problem: Problem, landscape: Landscape, start: Array, bits: int
 ) -> tuple[fmpq, Witness] | None:
     """A checked witness near a local minimum, with the value that it proves; None if none is found.
 
-    Simple rational coordinates are preferred, so that a rational optimum is met exactly. If a
-    rough one will do, the start is first tried without refining it.
+    Simple rational coordinates are preferred, so that a rational optimum is met exactly.
     """
-    rough = dict(zip(landscape.variables, map(exact, start), strict=True))
-    if is_rough:
-        pinned = _pinned(landscape, _simple_coordinates(landscape, rough, _ROUGH_DEPTH + 6))
-        near = _settle(landscape, rough | pinned, pinned, _ROUGH_DEPTH, _ROUGH_DEPTH + 12)
-        if near and (checked := _checked(problem, landscape, near)):
-            return checked
     refined = refine(landscape, start, bits)
+    rough = dict(zip(landscape.variables, map(exact, start), strict=True))
     hope = min(landscape.objective.evaluate(refined), exact(landscape.height(start)[0] + 1e-7))
     enough = landscape.offset + landscape.unit * (hope + power_of_two(20 - bits))
     best: tuple[fmpq, Witness] | None = None
     for found in _candidates(landscape, refined, rough, bits):
-        if (checked := _checked(problem, landscape, found)) is None:
+        witness = _with_repeats(landscape, found)
+        try:
+            value = check_point(problem, witness)
+        except Rejected:
             continue
-        value, witness = checked
         if best is None or problem.sign * value < problem.sign * best[0]:
             best = value, witness
         if not problem.optimizes or problem.sign * value <= enough:
@@ -59,12 +55,12 @@ def find_witness(
     return best
 
 
-def _checked(problem: Problem, landscape: Landscape, found: Witness) -> tuple[fmpq, Witness] | None:
-    witness = _with_repeats(landscape, found)
-    try:
-        return check_point(problem, witness), witness
-    except Rejected:
-        return None
+def rough_witness(landscape: Landscape, start: Array) -> Witness | None:
+    """One that is not checked yet, and only as near to the local minimum as floats are."""
+    point = dict(zip(landscape.variables, map(exact, start), strict=True))
+    pinned = _pinned(landscape, _simple_coordinates(landscape, point, _ROUGH_DEPTH + 6))
+    found = _settle(landscape, point | pinned, pinned, _ROUGH_DEPTH, _ROUGH_DEPTH + 12)
+    return found and _with_repeats(landscape, found)
 
 
 def _with_repeats(landscape: Landscape, witness: Witness) -> Witness:

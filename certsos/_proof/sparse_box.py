@@ -85,7 +85,7 @@ def wide_enclosure(polynomial: Polynomial, centre: Point, radii: Point) -> tuple
     names, degree = polynomial.variables, polynomial.degree
     value = evaluate(polynomial, centre)
     radius = max((radii.get(name, ZERO) for name in names), default=ZERO)
-    reach = max([1, *(abs(centre[name]).ceil() for name in names)]) + radius.ceil()
+    reach = max([fmpz(1), *(abs(centre[name]).ceil() for name in names)]) + radius.ceil()
     spend(cost(degree * reach.bit_length() + radius.height_bits()))
     spread = total(map(abs, polynomial.terms.values())) * (degree * reach**degree) * radius
     return value - spread, value + spread

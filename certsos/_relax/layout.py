@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import compress
+from itertools import compress, islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +16,7 @@ from certsos._model.polynomial import Monomial, Polynomial, times
 from certsos._numeric.floats import Array, to_array
 from certsos._points.matching import CliqueMoments
 from certsos._relax.program import Block, Program
-from certsos._sdp.program import Cone, SemidefiniteProgram
+from certsos._sdp.program import Cone, SemidefiniteProgram, Solution
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -130,7 +131,18 @@ class Layout:
             cost[-1] = -1
         return SemidefiniteProgram(self.cone, self.matrix, self.free, self.rhs, cost)
 
-    def moments(self, dual: Array) -> dict[Monomial, float]:
+    def forces(self, solution: Solution) -> dict[int, float]:
+        """The size of each fact's multiplier."""
+        sizes, free = defaultdict[int, float](float), iter(np.abs(solution.free).tolist())
+        for multiplier in self.program.multipliers:
+            size = max(islice(free, len(multiplier.basis)), default=0)
+            sizes[multiplier.fact] += size * float(multiplier.scale)
+        for block, gram in zip(self.program.blocks, self.cone.blocks(solution.primal), strict=True):
+            for fact in block.facts:
+                sizes[fact] += gram.trace() * float(block.scale)
+        return sizes
+
+    def moments(self, dual: Array) -> CliqueMoments:
         """The dual solution as moments, scaled to a total mass of 1 where that is possible."""
         monomials = self.coordinates.monomials
         mass = -dual[0] if monomials and not monomials[0] and -dual[0] > 1e-12 else 1.0

@@ -24,8 +24,9 @@ def by_summands(context: Context, order: int) -> list[Clique]:
     return maximal(sets) or [()]
 
 
-def chordal(context: Context, order: int) -> list[Clique]:
-    sets: list[Iterable[str]] = [*context.objective.terms, *context.unit.terms]
+def chordal(context: Context, order: int, joined: Iterable[Clique] = ()) -> list[Clique]:
+    """Each of the `joined` sets lies in a clique too."""
+    sets: list[Iterable[str]] = [*context.objective.terms, *context.unit.terms, *joined]
     for fact in context.constraints.values():
         # A constraint whose multiplier can only be a number ties no more than its terms do.
         room = 2 * order - fact.polynomial.degree

@@ -34,7 +34,7 @@ def by_signs(context: Context, program: Program) -> Program:
     return replace(program, blocks=blocks, multipliers=tuple(multipliers))
 
 
-def by_terms(_: Context, program: Program) -> Program:
+def by_terms(context: Context, program: Program) -> Program:
     """Term sparsity: each block, split into the cliques of a chordal extension of its graph.
 
     An edge joins two monomials whose product, times some term of the block's weight, is a square
@@ -42,6 +42,7 @@ def by_terms(_: Context, program: Program) -> Program:
     """
     polynomials = [program.target, program.unit, *(block.weight for block in program.blocks)]
     polynomials += [multiplier.equation for multiplier in program.multipliers]
+    polynomials += [fact.polynomial for fact in context.constraints.values()]
     support = {monomial for polynomial in polynomials for monomial in polynomial.terms}
     blocks = tuple(
         replace(block, basis=tuple(block.basis[i] for i in clique))

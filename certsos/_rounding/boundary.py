@@ -40,11 +40,18 @@ def round_optimum(
 
     Give precise minimizers only if the relaxation is exact: the factors are made to vanish there.
     """
-    bits = bits_needed(interior, loss)
+    optimum = polished(layout, solution, minimizers, bits_needed(interior, loss), budget)
+    return mix(layout, optimum, interior, loss, budget)
+
+
+def polished(
+    layout: Layout, solution: Solution, minimizers: Sequence[Point], bits: int, budget: Budget
+) -> Decomposition:
+    """An optimal solution, at best with a residual of 2^-bits."""
     kernels = _kernels(layout.program, minimizers, bits + 40)
     factors = _factors(layout, solution)
     start = Factors(factors, solution.free, [ZERO] * len(factors), kernels)
-    return mix(layout, polish(layout, start, bits, budget), interior, loss, budget)
+    return polish(layout, start, bits, budget)
 
 
 def bits_needed(interior: Decomposition, loss: fmpq) -> int:

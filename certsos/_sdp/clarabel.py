@@ -19,6 +19,8 @@ _STATUSES = {
     "DualInfeasible": Status.INFEASIBLE,
     "AlmostDualInfeasible": Status.INFEASIBLE,
 }
+ROUGH = 1e-9
+"""From this tolerance on, speed counts for more than the last digits."""
 
 
 def conic_memory(program: SemidefiniteProgram) -> float:
@@ -58,6 +60,10 @@ class ClarabelSolver:
         settings.verbose = settings.chordal_decomposition_enable = False
         settings.time_limit = max(budget.deadline.remaining, 0.01)
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = self.tolerance
+        if self.tolerance >= ROUGH:
+            # Dependent equations defeat the default shift, and refinement takes half the time.
+            settings.static_regularization_constant = 1e-7
+            settings.iterative_refinement_enable = False
         try:
             found = clarabel.DefaultSolver(
                 sparse.csc_matrix((rows, rows)),

@@ -1,6 +1,7 @@
 """Primal heuristics: local search, for the upper bound and the minimizers."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +17,8 @@ from certsos._points.atoms import Moments, atoms, samples
 from certsos._points.landscape import Landscape
 from certsos._points.local import local_minima, random_starts, same_minimum
 from certsos._points.matching import CliqueMoments, matched_points
-from certsos._points.witness import find_witness
+from certsos._points.witness import find_witness, rough_witness
+from certsos._proof.guards import Rejected
 from certsos._proof.steps import Witness
 from certsos._relax.context import Context
 from certsos._relax.splits import sign_symmetries
@@ -146,15 +148,11 @@ class Primal:
                 continue
             self._settled.append(point)
             budget.spend(landscape.witness_work)
-            is_rough = landscape.is_large and self.allowance(level) > _ROUGH * landscape.unit
-            outcome = find_witness(
-                self.ledger.problem,
-                landscape,
-                point,
-                self.bits(level),
-                is_rough and bool(landscape.constraints),
-            )
-            if outcome is None:
+            if self._offer_rough(point, level):
+                break
+            if not (
+                outcome := find_witness(self.ledger.problem, landscape, point, self.bits(level))
+            ):
                 continue
             level, witness = self.ledger.problem.sign * outcome[0], outcome[1]
             twins = self._twins(witness, known + [w for _, w in found])
@@ -166,6 +164,20 @@ class Primal:
             best = level if best is None else min(best, level)
         if found:
             self.ledger.offer_witnesses([witness for _, witness in found], replaced)
+
+    def _offer_rough(self, point: Array, level: fmpq) -> bool:
+        """Under many constraints and a wide gap, refining a point or listing its ties is waste."""
+        landscape = self.landscape
+        if landscape.is_large and landscape.constraints:
+            is_wide = self.allowance(level) > _ROUGH * landscape.unit
+            if is_wide and (witness := rough_witness(landscape, point)):
+                with suppress(Rejected):
+                    if (best := self.ledger.ceiling) is None or self.ledger.level_of(
+                        witness
+                    ) < best:
+                        self.ledger.offer_witnesses([witness], self.ledger.witnesses)
+                    return True
+        return False
 
     def _mirrored(self, points: Array) -> Array:
         """The points, with images of the first under sign symmetries, which few starts miss."""

@@ -9,7 +9,6 @@ from certsos._model.budget import Budget
 from certsos._model.options import Options
 from certsos._model.problem import Problem
 from certsos._model.settings import SETTINGS
-from certsos._numeric.floats import to_float
 from certsos._relax.context import Context
 from certsos._relax.putinar import estimated_work, least_order
 from certsos._relax.sparsity import SPARSITY, Sparsity
@@ -115,11 +114,13 @@ class Search:
         problem = self.problem
         if not (problem.optimizes and self.suits_tree and self.options.solver == "auto"):
             return False
+        if problem.is_polynomial and self.leads_mixed:
+            return False
         is_large = len(problem.variables) + len(problem.quantities) >= SETTINGS.opening_variables
         is_typed = not problem.is_polynomial
         is_wanted = (
             is_large and is_typed
-            if self.wants_digits
+            if self.options.wants_digits
             else is_large or is_typed or is_quadratic_program(problem)
         )
         return self.is_dense_quadratic or (is_wanted and self.tree_work < SETTINGS.tree_opening)
@@ -128,11 +129,6 @@ class Search:
     def has_dived(self) -> bool:
         """Whether the tree has already looked for integer points, which it finds far sooner."""
         return self.suits_opening and bool(self.problem.integers)
-
-    @property
-    def wants_digits(self) -> bool:
-        """Whoever widens the gap would not wait for an exact optimum."""
-        return to_float(self.options.gap) < SETTINGS.wide_gap
 
     @cached_property
     def is_dense_quadratic(self) -> bool:
@@ -146,6 +142,24 @@ class Search:
     def suits_lagrangian(self) -> bool:
         usable = self.options.solver == "auto" and not self.problem.is_rational
         return usable and self.is_constrained and self.is_slow
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.problem.variables) > SETTINGS.large_variables
+
+    @property
+    def suits_mixed(self) -> bool:
+        return self.is_constrained and self.is_slow and not self.leads_mixed
+
+    @cached_property
+    def leads_mixed(self) -> bool:
+        """With many variables under curved equations, a tree's linear programs say little."""
+        curved = sum(c.is_equation and c.polynomial.degree > 1 for c in self.problem.constraints)
+        return self.is_large and 4 * curved > len(self.problem.variables)
+
+    @property
+    def opens_mixed(self) -> bool:
+        return self.is_constrained and self.is_large and not self.options.wants_digits
 
     @property
     def seems_unbounded(self) -> bool:

@@ -116,7 +116,7 @@ class _Guide(Primal):
             try:
                 program = pruned(build(scaled)).program
                 ledger.source = replace(ledger.source, solved=program.sizes)
-                is_tight = solve_relaxation(self, scaled, program, budget)
+                is_tight = solve_relaxation(self, scaled, program, budget).is_tight
             except (NoSolution, Singular) as reason:
                 failure = reason
                 continue
