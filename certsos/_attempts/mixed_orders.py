@@ -49,7 +49,7 @@ def first(search: Search, budget: Budget) -> None:
 def steps(search: Search) -> Iterator[Step]:
     rounds = _rounds(search)
     while rounds and rounds.advance():
-        yield Step(max(rounds.work, SETTINGS.forming), rounds.solve)
+        yield Step(rounds.work, rounds.solve)
 
 
 @prepared

@@ -103,9 +103,14 @@ def _solve_once(
     if (solved := _read(primal, context, program, Face(layout, None), solution, budget)) is None:
         return Outcome(True)
     patience = SETTINGS.exact_optimum + 4 * (budget.spent - started)
-    if not ledger.closes(solved.estimate):
+    if not is_rough and not ledger.closes(solved.estimate):
         solved.search(budget)
-    if not (solved.offer_on_box(box, budget) or ledger.is_decided):
+    proved, best = solved.offer_on_box(box, budget), ledger.ceiling
+    if not ledger.is_decided:
+        solved.search(budget)
+        if ledger.ceiling != best and not ledger.is_decided:
+            proved = solved.offer_on_box(box, budget)
+    if not (proved or ledger.is_decided):
         return None
     if ledger.options.wants_digits and solved.is_tight:
         solved.search(budget)

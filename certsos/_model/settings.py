@@ -70,6 +70,8 @@ class Settings(NamedTuple):
     # Solvers.
     clarabel_block: int = 30
     """Its work grows with the sixth power of a block's size, so larger ones go to `native`."""
+    clarabel_blocks: int = 10
+    """With more blocks and with multipliers, it is the faster one for a rough solve."""
     native_free_variables: int = 300
     """`native` eliminates them with dense algebra, so Clarabel takes sparse programs with more."""
 

@@ -26,12 +26,14 @@ def named_solver(name: str) -> Solver:
 def ranked_solvers(program: SemidefiniteProgram, is_rough: bool = False) -> list[Solver]:
     """The solvers that suit the block structure, best first."""
     largest, free = program.cone.sizes.max(initial=0), len(program.cost)
-    if largest <= SETTINGS.clarabel_block * (2 if is_rough else 1):
-        most = 1 if is_rough else SETTINGS.native_free_variables
-        if free > most and not schur_entries(program.cone, program.matrix)[1]:
-            return [ClarabelSolver(), NativeSolver()]
+    is_split = (program.cone.sizes > 2).sum() > SETTINGS.clarabel_blocks
+    if is_rough and free > 1 and is_split and largest <= 2 * SETTINGS.clarabel_block:
+        return [ClarabelSolver(), NativeSolver()]
     if largest > SETTINGS.clarabel_block:
         return [NativeSolver()]
+    dense = schur_entries(program.cone, program.matrix)[1]
+    if not dense and free > SETTINGS.native_free_variables:
+        return [ClarabelSolver(), NativeSolver()]
     return [NativeSolver(), ClarabelSolver()]
 
 

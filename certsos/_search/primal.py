@@ -153,6 +153,8 @@ class Primal:
             if not (
                 outcome := find_witness(self.ledger.problem, landscape, point, self.bits(level))
             ):
+                # Every kind of witness has been tried.
+                budget.spend(4 * landscape.witness_work * landscape.is_large)
                 continue
             level, witness = self.ledger.problem.sign * outcome[0], outcome[1]
             twins = self._twins(witness, known + [w for _, w in found])
