@@ -89,7 +89,8 @@ class _Rounds:
     def solve(self, budget: Budget) -> bool:
         ledger, orders, started = self.search.ledger, self.orders, budget.spent
         top = max([orders.base, *(grade.order for grade in orders.raised.values())])
-        raised = f", up to {top} on {len(orders.raised)} cliques" * bool(orders.raised)
+        count = len(orders.raised)
+        raised = (f", up to {top} on {count} clique" + "s" * (count > 1)) * bool(count)
         self.outcome = None
         with ledger.attempt(f"sos, order {orders.base}, mixed{raised}") as ending:
             budget.require()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -34,6 +35,40 @@ def conic_work(program: SemidefiniteProgram) -> float:
     return float(100 + 2 * program.matrix.nnz + (0.2 * triangles**2 + 4e-4 * triangles**3).sum())
 
 
+def default_settings() -> Any:
+    """Clarabel's own, but silent, and without looking for cliques in blocks that are dense."""
+    import clarabel
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose = settings.chordal_decomposition_enable = False
+    return settings
+
+
+def conic_solver(program: SemidefiniteProgram, settings: Any) -> Any:
+    import clarabel
+
+    lower = program.cone.triangles[0]
+    packed = program.matrix[:, lower] @ sparse.diags_array(_weights(program))
+    rows, free = program.free.shape
+    cones = [clarabel.ZeroConeT(free)] + [
+        clarabel.PSDTriangleConeT(n) if n > 1 else clarabel.NonnegativeConeT(1)
+        for n in program.cone.sizes.tolist()
+    ]
+    return clarabel.DefaultSolver(
+        sparse.csc_matrix((rows, rows)),
+        -program.rhs,
+        sparse.csc_matrix(sparse.vstack([program.free.T, packed.T])),
+        np.concatenate([program.cost, np.zeros(len(lower))]),
+        cones,
+        settings,
+    )
+
+
+def _weights(program: SemidefiniteProgram) -> Array:
+    lower, upper = program.cone.triangles
+    return np.where(lower == upper, 1.0, math.sqrt(2))
+
+
 @dataclass(frozen=True)
 class ClarabelSolver:
     name: str = "clarabel"
@@ -46,18 +81,7 @@ class ClarabelSolver:
         return conic_work(program)
 
     def solve(self, program: SemidefiniteProgram, budget: Budget) -> Solution:
-        import clarabel
-
-        lower, upper = program.cone.triangles
-        weights = np.where(lower == upper, 1.0, math.sqrt(2))
-        packed = program.matrix[:, lower] @ sparse.diags_array(weights)
-        rows, free = program.free.shape
-        cones = [clarabel.ZeroConeT(free)] + [
-            clarabel.PSDTriangleConeT(n) if n > 1 else clarabel.NonnegativeConeT(1)
-            for n in program.cone.sizes.tolist()
-        ]
-        settings = clarabel.DefaultSettings()
-        settings.verbose = settings.chordal_decomposition_enable = False
+        settings = default_settings()
         settings.time_limit = max(budget.deadline.remaining, 0.01)
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = self.tolerance
         if self.tolerance >= ROUGH:
@@ -65,23 +89,18 @@ class ClarabelSolver:
             settings.static_regularization_constant = 1e-7
             settings.iterative_refinement_enable = False
         try:
-            found = clarabel.DefaultSolver(
-                sparse.csc_matrix((rows, rows)),
-                -program.rhs,
-                sparse.csc_matrix(sparse.vstack([program.free.T, packed.T])),
-                np.concatenate([program.cost, np.zeros(len(lower))]),
-                cones,
-                settings,
-            ).solve()
+            found = conic_solver(program, settings).solve()
         except (KeyboardInterrupt, SystemExit):
             raise
         except BaseException as panic:  # A Rust panic is not an Exception.
             raise OutOfReach(f"Clarabel failed: {panic}") from None
         budget.spend((found.iterations + 2) * self.work(program))
 
+        (lower, upper), free = program.cone.triangles, len(program.cost)
+
         def unpack(vector: Array) -> Array:
             flat = np.empty(program.cone.length)
-            flat[lower] = flat[upper] = vector[free:] / weights
+            flat[lower] = flat[upper] = vector[free:] / _weights(program)
             return flat
 
         status = _STATUSES.get(str(found.status), Status.INACCURATE)

@@ -21,6 +21,7 @@ NAMES = (
     "solver",
     "startup",
     "sparse",
+    "power_flow",
     "singular",
     "algebra",
     "roots",

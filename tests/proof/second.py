@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+from flint import fmpz
+
 from certsos._model.definitions import Atom, Junction, Operation, Quantity, Word
 from certsos._model.definitions import Test as Sign
 from certsos._proof.steps import (
     Cases,
+    Cholesky,
     Critical,
     Defined,
     Evidence,
@@ -122,7 +125,22 @@ ALL_KINDS = typed("maximize", "t", where=EVERY, conditions=(8,))
 AT_ALL_KINDS = {"x": "-5/2", "a": "5/2", "b": "-5/2", "c": 1, "d": -3, "r": 2, "s": 0, "t": "-1/2"}
 STAIRS = typed("minimize", "-t", where=[let("t", "abs", "n")], integers=("n",))
 
+
+def sparse_box(equations, rows, *inequalities, unit="1/100", inverse=()):
+    """Around (1, 1, 1), for the least x under these equations."""
+    stated = problem("minimize", "x", *(f"{e} == 0" for e in equations), *inequalities)
+    multiples = {k: [(k, "1")] for k in range(len(equations))}
+    found = box(
+        dict.fromkeys("xyz", 1), dict.fromkeys("xyz", "1/10"), equations, inverse, multiples
+    )
+    factor = tuple({i: fmpz(entry) for i, entry in row.items()} for row in rows)
+    return at(stated, replace(found, cholesky=Cholesky(q(unit), factor)))
+
+
+SLICE, FACTOR = ["x^2 + y^2 + z^2 - 3", "x + y + 2*z - 4"], [{0: 34, 1: 23}]
+
 SECOND = {
+    "box_cholesky": sparse_box(SLICE, FACTOR, "x*y >= 0"),
     "quotient": Evidence(
         RECIPROCAL,
         proof=cases(
@@ -205,6 +223,25 @@ VALUE, DEMAND, UNSAID = "to have its value", "to be as it must", "does not say s
 UNEVEN, NOT_WHOLE, EARLY = "not homogeneous", "not known to be integers", "not defined before it"
 QUOTIENT, OR = SECOND["quotient"], SECOND["either"]
 FORGED_SECOND = {
+    "a box with no factor": (sparse_box(SLICE, []), "Cholesky test"),
+    "a factor that is too large": (sparse_box(SLICE, [{0: 35, 1: 24}]), "Cholesky test"),
+    "parallel planes": (
+        sparse_box(["x + y - 2", "x + y - 2.001"], [{0: 14, 1: 14}]),
+        "Cholesky test",
+    ),
+    "a plane that misses the box": (sparse_box(["x + y + z - 3.31"], []), "Cholesky test"),
+    "a parabola with no zero": (sparse_box(["30*(x - 1)^2 + x - 0.99"], []), "Cholesky test"),
+    "slopes that rounding makes up": (
+        sparse_box(["1/100 - x/1000"], [], unit="1"),
+        "Cholesky test",
+    ),
+    "a negative unit": (sparse_box(SLICE, FACTOR, unit="-1/100"), "not positive"),
+    "a factor's entry for no equation": (sparse_box(SLICE, [{2: 1}]), "no such equation"),
+    "an inverse beside a factor": (sparse_box(SLICE, FACTOR, inverse=[[1]]), "both"),
+    "an inequality that holds only at the centre": (
+        sparse_box(SLICE, FACTOR, "x*y - 0.99 >= 0"),
+        "meet fact 2",
+    ),
     "quotient that is not demanded": (about(QUOTIENT, constraints=()), UNSAID),
     "quotient's equation at a pole": (with_lemma(QUOTIENT, 2, given(3)), UNSAID),
     "objective of a refutation": (

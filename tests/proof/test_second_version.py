@@ -30,6 +30,7 @@ CLAIMS = {
     "floor": "floor(x) >= 0 holds at every real point with x >= 0.",
     "normalize": "x^2 - 2*x*y + y^2 >= 0 holds at every real point with 1/2*x > 0.",
     "box_root": "The infimum of sqrt(x) with x - 2 >= 0 is at most 1.5.",
+    "box_cholesky": "is at most 1.1.",
     "guarded": "There is a real point with x == 0 or 1/x - 1 > 0.",
     "kinds": "is at least -0.5.",
     "curve_integer": "The infimum of -abs(n) with n in integers is -infinity",
