@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from certsos._api.ideals import kkt_ideal as kkt_ideal
     from certsos._api.localization import Localization as Localization
     from certsos._api.localization import locate as locate
+    from certsos._api.matrices import psd as psd
     from certsos._api.plotting import plot_blocks as plot_blocks
     from certsos._api.plotting import plot_bounds as plot_bounds
     from certsos._api.plotting import plot_comparison as plot_comparison
@@ -85,6 +86,7 @@ _MODULES = {
     "_api.families": "chained_function parrilo_sturmfels random_summands",
     "_api.gcd": "approximate_gcd",
     "_api.ideals": "CriticalIdeal gradient_ideal kkt_ideal",
+    "_api.matrices": "psd",
     "_api.plotting": "plot_blocks plot_bounds plot_comparison plot_newton_polytope plot_problem",
     "_api.programs": "SosSolution sos_program",
     "_api.relaxations": "Relaxation RelaxationEstimate relaxation",

@@ -9,10 +9,13 @@ from typing import Any
 from flint import fmpq
 
 from certsos._model.definitions import Operation, Word
+from certsos._model.matrices import Rows
 from certsos._model.polynomial import Polynomial
 
 MARK = "| "
 """A quantity's name starts so while a problem is read. No format lets a variable's do that."""
+ENTRY, IMAGINARY, DIRECTION = f"{MARK}entry ", f"{MARK}i", f"{MARK}direction "
+"""Marks for a place in a matrix, the imaginary unit, and a vector's entry in a quadratic form."""
 
 
 @dataclass(slots=True)
@@ -57,7 +60,13 @@ class Negation:
     part: Condition
 
 
-Condition = Comparison | Combination | Negation
+@dataclass(slots=True, eq=False)
+class Semidefinite:
+    rows: Rows
+    needs: frozenset[str]
+
+
+Condition = Comparison | Combination | Negation | Semidefinite
 
 
 @dataclass(slots=True, eq=False)

@@ -1,0 +1,109 @@
+"""Matrices in expressions.
+
+While it is read, a matrix is a polynomial with one marked variable for each place. So sums and
+multiples need no arithmetic of their own, and whatever else is done to one leaves a mark behind.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from certsos._language.arrays import explicit, is_matrix
+from certsos._language.containers import is_array, is_iterable
+from certsos._language.graph import ENTRY, IMAGINARY, Expression, Semidefinite
+from certsos._language.source import Refusal
+from certsos._model.matrices import Rows
+from certsos._model.polynomial import Polynomial, by_power
+
+MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class MatrixInequality:
+    """What `psd` returns."""
+
+    rows: tuple[tuple[Any, ...], ...]
+    """As the user gave them. They are square, and not yet known to be symmetric."""
+
+    def __bool__(self) -> bool:
+        raise TypeError("a matrix inequality has no truth value; give it as a constraint or claim")
+
+
+def square_rows(matrix: Any) -> tuple[tuple[Any, ...], ...]:
+    matrix = explicit(matrix) if is_matrix(matrix) else matrix
+    rows = matrix.tolist() if is_array(matrix) else matrix
+    if not _is_list(rows) or not all(map(_is_list, rows := list(rows))):
+        raise Refusal("a matrix is a list of rows, a NumPy array or a SymPy matrix")
+    require_square(found := tuple(map(tuple, rows)))
+    return found
+
+
+def _is_list(item: object) -> bool:
+    return is_iterable(item) and not isinstance(item, str | bytes | dict | set)
+
+
+def require_square(rows: Sequence[Sequence[object]]) -> None:
+    if not 0 < len(rows) <= MOST_ROWS:
+        raise Refusal(f"a matrix must have from 1 to {MOST_ROWS} rows, not {len(rows)}")
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows):
+            raise Refusal(
+                f"the matrix is not square: it has {len(rows)} row{'s' * (len(rows) > 1)}, "
+                f"and row {number} has {len(row)} entr{'y' if len(row) == 1 else 'ies'}"
+            )
+
+
+def marked(rows: Sequence[Sequence[Expression]]) -> Expression:
+    require_square(rows)
+    terms = (
+        entry.polynomial * Polynomial.variable(f"{ENTRY}{len(rows)} {i} {j}")
+        for i, row in enumerate(rows)
+        for j, entry in enumerate(row)
+    )
+    needs = frozenset().union(*(entry.needs for row in rows for entry in row))
+    return Expression(Polynomial.sum(terms), (), needs)
+
+
+def has_matrix(expression: Expression) -> bool:
+    return any(name.startswith(ENTRY) for name in expression.polynomial.variables)
+
+
+def unmarked(polynomial: Polynomial) -> Rows:
+    """A zero matrix has lost its size, and gets one row."""
+    rows: Rows = ()
+    for monomial, c in polynomial.terms.items():
+        marks = [name for name in monomial if name.startswith(ENTRY)]
+        if len(marks) != 1:
+            raise Refusal(
+                "a product of matrices, or a matrix in a matrix, is not supported; write it out"
+                if marks
+                else "a matrix can be compared with 0 or with a matrix, and added only to a "
+                "matrix; write a multiple of the identity out, as in t*[[1, 0], [0, 1]]"
+            )
+        size, i, j = map(int, marks[0].removeprefix(ENTRY).split())
+        rows = rows or tuple(tuple(Polynomial() for _ in range(size)) for _ in range(size))
+        if size != len(rows):
+            raise Refusal(f"matrices of {len(rows)} and of {size} rows do not fit together")
+        rows[i][j].terms[tuple(name for name in monomial if name != marks[0])] = c
+    return rows or ((Polynomial(),),)
+
+
+def semidefinite(difference: Expression) -> Semidefinite:
+    """A Hermitian A + iB is semidefinite exactly if the real matrix [[A, -B], [B, A]] is."""
+    if difference.polynomial and not has_matrix(difference):
+        raise Refusal(">> and << are for matrices, as in [[a, b], [b, c]] >> 0; write >= or <=")
+    parts = [[by_power(p, IMAGINARY) for p in row] for row in unmarked(difference.polynomial)]
+    real, imaginary = ([[p.get(k, Polynomial()) for p in row] for row in parts] for k in (0, 1))
+    is_complex = any(map(any, imaginary))
+    for i, j in ((i, j) for i in range(len(real)) for j in range(i, len(real))):
+        if real[i][j] != real[j][i] or imaginary[i][j] != -imaginary[j][i]:
+            kind, cause = (
+                ("Hermitian", "are not conjugate") if is_complex else ("symmetric", "differ")
+            )
+            fault = f"the entries at ({i + 1}, {j + 1}) and ({j + 1}, {i + 1}) {cause}"
+            fault = fault if i != j else f"the entry at ({i + 1}, {i + 1}) is not real"
+            raise Refusal(f"the matrix is not {kind}: {fault}")
+    if is_complex:
+        pairs = list(zip(real, imaginary, strict=True))
+        real = [*([*a, *(-p for p in b)] for a, b in pairs), *([*b, *a] for a, b in pairs)]
+    return Semidefinite(tuple(map(tuple, real)), difference.needs)
