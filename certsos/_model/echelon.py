@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Hashable, Iterable
+from itertools import count
 from typing import Generic, TypeVar
 
 from flint import fmpq
@@ -22,8 +23,8 @@ class Coordinates:
     """Polynomials as vectors, numbered so that the leading monomial comes last."""
 
     def __init__(self, monomials: Iterable[Monomial]) -> None:
-        self.monomials = sorted(set(monomials), key=graded)
-        self.index = {monomial: row for row, monomial in enumerate(self.monomials)}
+        self.monomials = sorted(sorted(dict.fromkeys(monomials)), key=len)
+        self.index = dict(zip(self.monomials, count()))
 
     def vector(self, polynomial: Polynomial) -> Vector:
         return {self.index[monomial]: c for monomial, c in polynomial.terms.items()}

@@ -7,8 +7,9 @@ Its size does not depend on how many variables the problem has, and no ring has 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from itertools import groupby
+from collections.abc import Callable, Container, Iterable, Mapping
+from itertools import chain, groupby
+from typing import Any
 
 from flint import fmpq
 
@@ -16,6 +17,8 @@ from certsos._model.rational import ONE, ZERO
 
 Monomial = tuple[str, ...]
 Point = dict[str, fmpq]
+
+_DIGITS = re.compile("([0-9]+)")
 
 
 def times(left: Monomial, right: Monomial) -> Monomial:
@@ -25,6 +28,15 @@ def times(left: Monomial, right: Monomial) -> Monomial:
 def powers(monomial: Monomial) -> list[tuple[str, int]]:
     """Each variable of a monomial with its exponent."""
     return [(name, len(list(run))) for name, run in groupby(monomial)]
+
+
+def parted(monomial: Monomial, names: Container[str]) -> tuple[Monomial, Monomial]:
+    """Its part in the named variables, and the rest."""
+    for name in monomial:
+        if name not in names:
+            inside = tuple([x for x in monomial if x in names])
+            return inside, tuple([x for x in monomial if x not in names])
+    return monomial, ()
 
 
 def quotient(monomial: Monomial, divisor: Monomial) -> Monomial | None:
@@ -40,9 +52,10 @@ def quotient(monomial: Monomial, divisor: Monomial) -> Monomial | None:
 def natural_order(names: Iterable[str]) -> tuple[str, ...]:
     """Distinct names sorted as people do: x2 before x10."""
 
-    def key(name: str) -> tuple[list[tuple[int, str]], str]:
-        parts = re.split(r"([0-9]+)", name)
-        return [(len(part) if index % 2 else 0, part) for index, part in enumerate(parts)], name
+    def key(name: str) -> tuple[list[Any], str]:
+        parts: list[Any] = _DIGITS.split(name)
+        parts[1::2] = [(len(digits), digits) for digits in parts[1::2]]
+        return parts, name
 
     return tuple(sorted(set(names), key=key))
 
@@ -53,7 +66,10 @@ class Polynomial:
     __slots__ = ("terms",)
 
     def __init__(self, terms: Mapping[Monomial, fmpq] | None = None) -> None:
-        self.terms: dict[Monomial, fmpq] = {m: c for m, c in (terms or {}).items() if c}
+        # A copy keeps the hashes of the monomials, where a comprehension would compute them again.
+        self.terms: dict[Monomial, fmpq] = dict(terms) if terms else {}
+        if not all(self.terms.values()):
+            self.terms = {m: c for m, c in self.terms.items() if c}
 
     @staticmethod
     def constant(value: fmpq | int) -> Polynomial:
@@ -72,6 +88,9 @@ class Polynomial:
         """Linear in the number of terms, where a chain of `+` is quadratic."""
         total: dict[Monomial, fmpq] = {}
         for part in parts:
+            if not total:
+                total.update(part.terms)
+                continue
             for monomial, coefficient in part.terms.items():
                 known = total.get(monomial)
                 total[monomial] = coefficient if known is None else known + coefficient
@@ -91,7 +110,7 @@ class Polynomial:
 
     @property
     def variables(self) -> set[str]:
-        return {name for monomial in self.terms for name in monomial}
+        return set(chain.from_iterable(self.terms))
 
     @property
     def is_constant(self) -> bool:
@@ -115,6 +134,10 @@ class Polynomial:
     def __hash__(self) -> int:
         return hash(frozenset(self.terms))
 
+    def __reduce__(self) -> tuple[type, tuple[dict[Monomial, fmpq]]]:
+        """Several times faster than what `pickle` does with slots."""
+        return Polynomial, (self.terms,)
+
     def __neg__(self) -> Polynomial:
         return Polynomial({m: -c for m, c in self.terms.items()})
 
@@ -126,7 +149,11 @@ class Polynomial:
         return self + -other
 
     def __mul__(self, other: Polynomial | fmpq | int) -> Polynomial:
+        if isinstance(other, Polynomial) and other.is_constant:
+            other = other.coefficient()
         if not isinstance(other, Polynomial):
+            if other == 1:
+                return Polynomial(self.terms)
             return Polynomial({m: c * other for m, c in self.terms.items()})
         total: dict[Monomial, fmpq] = {}
         for left, a in self.terms.items():
@@ -148,11 +175,13 @@ class Polynomial:
         """The partial derivatives that are not zero, found in one pass."""
         partials: dict[str, dict[Monomial, fmpq]] = {}
         for monomial, coefficient in self.terms.items():
-            start = 0
-            for name, exponent in powers(monomial):
-                rest = monomial[:start] + monomial[start + 1 :]
-                partials.setdefault(name, {})[rest] = coefficient * exponent
-                start += exponent
+            last = None
+            for place, name in enumerate(monomial):
+                if name != last:
+                    last, exponent = name, monomial.count(name)
+                    rest = monomial[:place] + monomial[place + 1 :]
+                    slope = coefficient if exponent == 1 else coefficient * exponent
+                    partials.setdefault(name, {})[rest] = slope
         return {name: Polynomial(terms) for name, terms in partials.items()}
 
     def evaluate(self, point: Mapping[str, fmpq]) -> fmpq:
@@ -170,17 +199,20 @@ class Polynomial:
 
     def substitute(self, images: Mapping[str, Polynomial]) -> Polynomial:
         """Replace the named variables, all at once. Horner's rule on each first variable."""
-        # A prefix stands for its own image times the polynomial that is stored with it.
-        levels: list[dict[Monomial, list[Polynomial]]] = [{} for _ in range(self.degree + 1)]
+        # A prefix stands for its own image times the terms that are stored with it.
+        levels: list[dict[Monomial, dict[Monomial, fmpq]]] = [{} for _ in range(self.degree + 1)]
         for monomial, coefficient in self.terms.items():
-            moved = tuple(name for name in monomial if name in images)
-            kept = tuple(name for name in monomial if name not in images)
-            levels[len(moved)].setdefault(moved, []).append(Polynomial({kept: coefficient}))
-        for length in range(len(levels) - 1, 0, -1):
-            for prefix, parts in levels[length].items():
-                folded = Polynomial.sum(parts) * images[prefix[-1]]
-                levels[length - 1].setdefault(prefix[:-1], []).append(folded)
-        return Polynomial.sum(levels[0].get((), ()))
+            moved, kept = parted(monomial, images)
+            levels[len(moved)].setdefault(moved, {})[kept] = coefficient
+        while len(levels) > 1:
+            for prefix, part in levels.pop().items():
+                total, image = levels[-1].setdefault(prefix[:-1], {}), images[prefix[-1]].terms
+                for left, a in part.items():
+                    for right, b in image.items() if a else ():
+                        monomial = tuple(sorted(left + right)) if left and right else left or right
+                        known = total.get(monomial)
+                        total[monomial] = a * b if known is None else known + a * b
+        return Polynomial(levels[0].get(()))
 
     def text(self, power: Callable[[str, int, bool], str]) -> str:
         """Highest degree first. `power` is also told whether it is all of its term."""

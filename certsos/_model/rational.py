@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 
 from flint import fmpq, fmpz
 
@@ -43,6 +43,7 @@ def primitive_ratio(values: Collection[fmpq]) -> fmpq:
     return fmpq(lcm(value.q for value in values), reduce(fmpz.gcd, (v.p for v in values), fmpz(0)))
 
 
+@lru_cache(maxsize=1024)
 def power_of_two(exponent: int) -> fmpq:
     return fmpq(1 << exponent) if exponent >= 0 else fmpq(1, 1 << -exponent)
 
@@ -54,7 +55,7 @@ def binary_exponent(value: fmpq) -> int:
 
 def round_down(value: fmpq, bits: int) -> fmpq:
     """The largest multiple of 2^-bits that is at most the value."""
-    return fmpq((value * power_of_two(bits)).floor()) * power_of_two(-bits)
+    return power_of_two(-bits) * (value * power_of_two(bits)).floor()
 
 
 def round_nearest(value: fmpq, bits: int) -> fmpq:
@@ -67,15 +68,18 @@ def simplest_between(low: fmpq, high: fmpq) -> fmpq:
         return ZERO
     if high < 0:
         return -simplest_between(-high, -low)
-    numerators, denominators = (fmpz(0), fmpz(1)), (fmpz(1), fmpz(0))
+    # The ends are a/b and c/d. Python's own integers are the quickest at this length.
+    a, b, c, d = int(low.p), int(low.q), int(high.p), int(high.q)
+    numerators, denominators = (0, 1), (1, 0)
     while True:
-        last = low.ceil() <= high
-        term = low.ceil() if last else low.floor()
+        term, rest = divmod(a, b)
+        if last := (term + bool(rest)) * d <= c:
+            term += bool(rest)
         numerators = numerators[1], term * numerators[1] + numerators[0]
         denominators = denominators[1], term * denominators[1] + denominators[0]
         if last:
             return fmpq(numerators[1], denominators[1])
-        low, high = 1 / (high - term), 1 / (low - term)
+        a, b, c, d = d, c - term * d, b, rest
 
 
 def decimal_text(value: fmpq, digits: int, direction: int = 0) -> str:

@@ -1,7 +1,7 @@
 """Crossing between exact numbers and floats without overflow."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 from flint import fmpq
@@ -26,7 +26,7 @@ def to_float(value: fmpq) -> float:
 
 
 def to_array(values: Iterable[fmpq]) -> Array:
-    return np.array([to_float(value) for value in values], dtype=float)
+    return np.array([*map(to_float, values)], dtype=float)
 
 
 def mantissas(values: Iterable[fmpq]) -> tuple[Array, int]:
@@ -42,6 +42,14 @@ def normalizer(polynomial: Polynomial) -> fmpq:
     if not polynomial:
         return ONE
     return power_of_two(-binary_exponent(max(map(abs, polynomial.terms.values()))))
+
+
+def logarithms(values: Collection[fmpq]) -> Array:
+    """`log2` of each."""
+    sizes = np.abs(to_array(values))
+    if ((sizes > 1e-300) & (sizes < 1e300)).all():
+        return np.log2(sizes)
+    return np.array([*map(log2, values)])
 
 
 def log2(value: fmpq) -> float:

@@ -9,11 +9,12 @@ from flint import fmpq
 from certsos._model.polynomial import Point, Polynomial
 from certsos._model.problem import Constraint
 from certsos._model.rational import round_nearest
-from certsos._numeric.floats import Array, exact, log2, to_float
+from certsos._numeric.floats import Array, exact, log2, logarithms, to_float
 
 Range = tuple[fmpq | None, fmpq | None]
 
 _MOST_BALANCED_VARIABLES = 500
+_BALANCING_GAIN = 1.5
 
 
 def ranges(constraints: Sequence[Constraint]) -> dict[str, Range]:
@@ -89,25 +90,28 @@ def _balance(polynomials: Sequence[Polynomial], variables: Sequence[str]) -> Arr
     useful = [polynomial for polynomial in polynomials if len(polynomial.terms) > 1]
     if not useful or n > _MOST_BALANCED_VARIABLES:
         return np.zeros(n)
-    rows, logs = [], []
+    sizes = [logarithms(polynomial.terms.values()) for polynomial in useful]
+    spread, rows = np.concatenate([own - own.mean() for own in sizes]), []
+    if np.std(spread) <= _BALANCING_GAIN:
+        return np.zeros(n)
     for polynomial in useful:
         degrees = np.zeros((len(polynomial.terms), n))
         terms = [term for term, monomial in enumerate(polynomial.terms) for _ in monomial]
         np.add.at(degrees, (terms, [number[x] for m in polynomial.terms for x in m]), 1)
-        sizes = np.array([log2(c) for c in polynomial.terms.values()])
         rows.append(degrees - degrees.mean(axis=0))
-        logs.append(sizes - sizes.mean())
-    matrix, spread = np.vstack(rows), np.concatenate(logs)
+    matrix = np.vstack(rows)
     shift = np.linalg.solve(matrix.T @ matrix + 1e-3 * np.eye(n), -matrix.T @ spread)
-    return shift if np.std(spread + matrix @ shift) < np.std(spread) - 1.5 else np.zeros(n)
+    is_better = np.std(spread + matrix @ shift) < np.std(spread) - _BALANCING_GAIN
+    return shift if is_better else np.zeros(n)
 
 
 def _root_radius(polynomial: Polynomial, sizes: dict[str, float]) -> float:
     """log2 of the radius beyond which the terms of highest degree are the largest."""
-    peaks: dict[int, float] = {}
-    for monomial, coefficient in polynomial.terms.items():
-        size = log2(coefficient) + sum(sizes[name] for name in monomial)
-        peaks[len(monomial)] = max(size, peaks.get(len(monomial), -math.inf))
+    logs, monomials = logarithms(polynomial.terms.values()), polynomial.terms
+    if any(sizes.values()):
+        logs += [sum(map(sizes.__getitem__, monomial)) for monomial in monomials]
+    degrees = np.fromiter(map(len, monomials), int)
+    peaks = {d: float(logs[degrees == d].max()) for d in set(degrees.tolist())}
     top = max(peaks, default=0)
     return max(((peaks[d] - peaks[top]) / (top - d) for d in peaks if d < top), default=0.0)
 

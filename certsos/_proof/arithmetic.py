@@ -1,15 +1,15 @@
 """Polynomial arithmetic that pays for its work."""
 
 from collections.abc import Iterable, Mapping
-from itertools import chain
+from itertools import chain, repeat
 from math import prod
 from typing import TypeVar
 
 from flint import fmpq, fmpz
 
-from certsos._model.polynomial import Monomial, Polynomial
+from certsos._model.polynomial import Monomial, Polynomial, parted
 from certsos._model.rational import ZERO
-from certsos._proof.guards import cost, spend
+from certsos._proof.guards import SHORT_BITS, cost, spend
 
 Key = TypeVar("Key")
 Number = TypeVar("Number", bound=fmpq | fmpz)
@@ -19,7 +19,11 @@ _OVERHEAD = 4
 
 def weight(polynomial: Polynomial) -> int:
     """The work in one pass over the terms."""
-    return sum([cost(c.height_bits()) + len(m) // 16 for m, c in polynomial.terms.items()])
+    terms = polynomial.terms
+    for monomial, coefficient in terms.items():
+        if len(monomial) >= 16 or coefficient.height_bits() >= SHORT_BITS:
+            return sum([cost(c.height_bits()) + len(m) // 16 for m, c in terms.items()])
+    return len(terms)
 
 
 def collect(pairs: Iterable[tuple[Key, Number]]) -> dict[Key, Number]:
@@ -38,7 +42,7 @@ def collect(pairs: Iterable[tuple[Key, Number]]) -> dict[Key, Number]:
 
 
 def total(values: Iterable[fmpq]) -> fmpq:
-    return collect((None, value) for value in values).get(None, ZERO)
+    return collect(zip(repeat(None), values)).get(None, ZERO)
 
 
 def add(parts: Iterable[Polynomial]) -> Polynomial:
@@ -47,9 +51,17 @@ def add(parts: Iterable[Polynomial]) -> Polynomial:
 
 def multiply(factors: Iterable[Polynomial]) -> Polynomial:
     rest = iter(factors)
-    product = next(rest, Polynomial.constant(1))
+    if (product := next(rest, None)) is None:
+        return Polynomial.constant(1)
     for factor in rest:
-        product = Polynomial(collect(_products(product, factor)))
+        _pay_for_products(product, factor)
+        # With a constant factor no two terms meet, so there is no growth to pay for.
+        if product.is_constant:
+            product = factor * product.coefficient()
+        elif factor.is_constant:
+            product = product * factor.coefficient()
+        else:
+            product = Polynomial(collect(_products(product, factor)))
     return product
 
 
@@ -61,22 +73,22 @@ def substitute(polynomial: Polynomial, images: Mapping[str, Polynomial]) -> Poly
     # A prefix stands for its own image times the terms that are stored with it.
     levels: list[dict[Monomial, list[Term]]] = [{} for _ in range(polynomial.degree + 1)]
     for monomial, coefficient in terms:
-        moved = tuple([name for name in monomial if name in images])
-        kept = tuple([name for name in monomial if name not in images])
+        moved, kept = parted(monomial, images)
         levels[len(moved)].setdefault(moved, []).append((kept, coefficient))
     while len(levels) > 1:
         spend(len(levels[-1]) * (_OVERHEAD + len(levels) // 16))
         for prefix, parts in levels.pop().items():
-            folded = _products(Polynomial(collect(parts)), images[prefix[-1]])
-            levels[-1].setdefault(prefix[:-1], []).extend(folded)
+            part, image = Polynomial(collect(parts)), images[prefix[-1]]
+            _pay_for_products(part, image)
+            levels[-1].setdefault(prefix[:-1], []).extend(_products(part, image))
     return Polynomial(collect(levels[0][()]))
 
 
 def evaluate(polynomial: Polynomial, point: Mapping[str, fmpq]) -> fmpq:
     longest = cost(max((point[name].height_bits() for name in polynomial.variables), default=0))
-    terms = polynomial.terms.items()
-    spend(sum((1 + len(m)) * (cost(c.height_bits()) + longest * len(m) // 4) for m, c in terms))
-    return total(prod([point[name] for name in m], start=c) for m, c in terms)
+    terms, value = polynomial.terms.items(), point.__getitem__
+    spend(sum([(1 + len(m)) * (cost(c.height_bits()) + longest * len(m) // 4) for m, c in terms]))
+    return total([prod(map(value, m), start=c) for m, c in terms])
 
 
 def gradient(polynomial: Polynomial) -> dict[str, Polynomial]:
@@ -90,7 +102,14 @@ def _terms(polynomial: Polynomial) -> Iterable[Term]:
     return polynomial.terms.items()
 
 
+def _pay_for_products(left: Polynomial, right: Polynomial) -> None:
+    spend(
+        _OVERHEAD + weight(left) * (len(right.terms) or 1) + weight(right) * (len(left.terms) or 1)
+    )
+
+
 def _products(left: Polynomial, right: Polynomial) -> Iterable[Term]:
     firsts, seconds = left.terms.items(), right.terms.items()
-    spend(_OVERHEAD + weight(left) * (len(seconds) or 1) + weight(right) * (len(firsts) or 1))
-    return ((tuple(sorted(m + n)), a * b) for m, a in firsts for n, b in seconds)
+    return (
+        (tuple(sorted(m + n)) if m and n else m or n, a * b) for m, a in firsts for n, b in seconds
+    )

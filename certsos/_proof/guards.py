@@ -21,6 +21,8 @@ MAX_BITS = 2**20
 BASE_WORK = 1_000_000
 WORK_PER_ITEM = 200
 MAX_EXPANSION = 100_000_000
+SHORT_BITS = 1024
+"""An operation on shorter numbers costs one unit."""
 
 
 class Rejected(CertsosError):
@@ -35,8 +37,8 @@ def require(condition: bool, reason: str) -> None:
 @dataclass
 class _Allowance:
     left: int
-    uncounted: tuple[object, ...]
-    """The data under check. Most checks end before its share of the allowance is needed."""
+    uncounted: Iterator[int]
+    """The items of the data under check, which are counted only as far as they are needed."""
 
 
 _allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
@@ -45,7 +47,7 @@ _allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None
 @contextmanager
 def metered(*data: object) -> Iterator[None]:
     """Allow work in proportion to the data. Inside another such block, share its allowance."""
-    token = _allowance.set(_allowance.get() or _Allowance(BASE_WORK, data))
+    token = _allowance.set(_allowance.get() or _Allowance(BASE_WORK, _items(data)))
     try:
         yield
     finally:
@@ -54,29 +56,29 @@ def metered(*data: object) -> Iterator[None]:
 
 def spend(work: int) -> None:
     """Pay for work before doing it, so that a refusal comes at once."""
-    require(work <= MAX_EXPANSION, "one expansion passes the limit on work")
+    if work > MAX_EXPANSION:
+        raise Rejected("one expansion passes the limit on work")
     if (allowance := _allowance.get()) is not None:
         allowance.left -= work
-        if allowance.left < 0:
-            allowance.left += WORK_PER_ITEM * _items(allowance.uncounted)
-            allowance.uncounted = ()
-            require(allowance.left >= 0, "it passes the limit on work for a certificate this size")
+        while allowance.left < 0:
+            items = next(allowance.uncounted, 0)
+            require(items > 0, "it passes the limit on work for a certificate this size")
+            allowance.left += WORK_PER_ITEM * items
 
 
 def cost(bits: int) -> int:
     """The work in one operation on rationals of this length."""
-    if bits < 256:
+    if bits < SHORT_BITS:
         return 1
     require(bits <= MAX_BITS, f"a number passes the limit of {MAX_BITS:,} bits")
     return 1 + (bits // 256) * isqrt(bits // 256) // 6
 
 
-def _items(data: tuple[object, ...]) -> int:
-    """How many numbers, names and lists the data holds. A long number counts as several."""
-    count, pending = 0, list(data)
+def _items(data: tuple[object, ...]) -> Iterator[int]:
+    """Adds up to how many numbers, names and lists the data holds. A long number is several."""
+    pending = list(data)
     while pending:
-        item = pending.pop()
-        count += 1
+        item, count = pending.pop(), 1
         if isinstance(item, fmpz | fmpq):
             count += item.height_bits() // 256
         elif isinstance(item, Polynomial):
@@ -89,4 +91,4 @@ def _items(data: tuple[object, ...]) -> int:
             pending += item.values()
         elif is_dataclass(item):
             pending += (getattr(item, field.name) for field in fields(item) if field.compare)
-    return count
+        yield count

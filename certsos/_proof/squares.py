@@ -1,14 +1,16 @@
 """Sums of squares: why one is nonnegative, and which polynomial it is."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from flint import fmpq, fmpz, fmpz_mat
 
 from certsos._model.polynomial import Monomial, Polynomial
-from certsos._model.rational import ZERO
+from certsos._model.rational import ONE, ZERO
 from certsos._proof.arithmetic import add, collect, multiply, weight
 from certsos._proof.guards import cost, require, spend
 from certsos._proof.steps import Entry, SumOfSquares
+
+Upper = Iterable[tuple[int, int, fmpq | fmpz]]
 
 
 def check_squares(squares: SumOfSquares) -> Polynomial:
@@ -21,7 +23,7 @@ def check_squares(squares: SumOfSquares) -> Polynomial:
         "a remainder has an entry outside its upper triangle",
     )
     require(
-        all(slack >= 0 for slack in dominance(size, squares.remainder)),
+        min(dominance(size, squares.remainder), default=ZERO) >= ZERO,
         "a remainder is not diagonally dominant",
     )
     spend(_work(squares))
@@ -32,31 +34,41 @@ def dominance(size: int, remainder: Iterable[Entry]) -> list[fmpq]:
     """Each row's diagonal entry less the absolute values of its other entries."""
     shares = []
     for i, j, value in remainder:
-        shares += [(i, value)] if i == j else [(i, -abs(value)), (j, -abs(value))]
+        if i == j:
+            shares.append((i, value))
+        else:
+            loss = -abs(value)
+            shares += (i, loss), (j, loss)
     slack = collect(shares)
     return [slack.get(i, ZERO) for i in range(size)]
 
 
 def expand(squares: SumOfSquares) -> Polynomial:
-    rest = _quadratic_form(squares.basis, squares.remainder)
+    form = _quadratic_form(squares.basis)
+    rest = form(squares.remainder)
     if not squares.factor:
         return rest
-    size = len(squares.basis)
-    factor = fmpz_mat([[*row, *[0] * (size - len(row))] for row in squares.factor])
-    gram = (factor.transpose() * factor).tolist()
-    upper = ((i, j, row[j]) for i, row in enumerate(gram) for j in range(i, size))
-    main = _quadratic_form(squares.basis, upper)
+    size, entries = len(squares.basis), list[fmpz | int]()
+    for row in squares.factor:
+        entries += row
+        entries += [0] * (size - len(row))
+    factor = fmpz_mat(len(squares.factor), size, entries)
+    gram = (factor.transpose() * factor).entries()
+    main = form((i, j, gram[i * size + j]) for i in range(size) for j in range(i, size))
     return add([rest, multiply([main, Polynomial.constant(squares.scale)])])
 
 
-def _quadratic_form(
-    basis: Sequence[Polynomial], upper: Iterable[tuple[int, int, fmpq | fmpz]]
-) -> Polynomial:
-    """b'Gb for the symmetric G with these entries on and above its diagonal."""
-    # Integers add several times faster than rationals, and most bases have no other coefficients.
-    terms = [[(m, c.p if c.q == 1 else c) for m, c in b.terms.items()] for b in basis]
+def _quadratic_form(basis: Sequence[Polynomial]) -> Callable[[Upper], Polynomial]:
+    """Gives b'Gb for the symmetric G with some entries on and above its diagonal."""
+    monomials = [m for b in basis if len(b.terms) == 1 for m, c in b.terms.items() if c == ONE]
 
-    def products() -> Iterator[tuple[Monomial, fmpq | fmpz]]:
+    def of_monomials(upper: Upper) -> Iterator[tuple[Monomial, fmpq | fmpz]]:
+        for i, j, entry in upper:
+            yield tuple(sorted(monomials[i] + monomials[j])), entry if i == j else entry + entry
+
+    def of_polynomials(upper: Upper) -> Iterator[tuple[Monomial, fmpq | fmpz]]:
+        # Integers add several times faster than rationals.
+        terms = [[(m, c.p if c.q == 1 else c) for m, c in b.terms.items()] for b in basis]
         for i, j, entry in upper:
             if i != j:
                 entry = entry + entry
@@ -64,7 +76,13 @@ def _quadratic_form(
                 for right, b in terms[j]:
                     yield tuple(sorted(left + right)), entry * a * b
 
-    return Polynomial({m: fmpq(c) for m, c in collect(products()).items()})
+    products = of_monomials if len(monomials) == len(basis) else of_polynomials
+
+    def form(upper: Upper) -> Polynomial:
+        sums = collect(products(upper)).items()
+        return Polynomial({m: c if isinstance(c, fmpq) else fmpq(c) for m, c in sums})
+
+    return form
 
 
 def _work(squares: SumOfSquares) -> int:

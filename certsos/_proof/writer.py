@@ -55,9 +55,17 @@ class _Writer:
         """An `int` is an index or a degree, and a `str` is a variable. Exact numbers are text."""
         match item:
             case Polynomial():
-                number = self.numbers.__getitem__
-                return [[str(c), *map(number, monomial)] for monomial, c in item.terms.items()]
-            case fmpq() | fmpz() | StrEnum():
+                return self.terms(item)
+            case fmpq():
+                return _text(item)
+            case steps.Product():
+                squares = item.squares and self.squares(item.squares)
+                return {
+                    "coefficient": _text(item.coefficient),
+                    "facts": item.facts,
+                    "squares": squares,
+                }
+            case fmpz() | StrEnum():
                 return str(item)
             case None | int():
                 return item
@@ -72,12 +80,7 @@ class _Writer:
             case steps.Multiple():
                 return [item.equation, self.data(item.cofactor)]
             case steps.SumOfSquares():
-                return {
-                    "basis": self.data(item.basis),
-                    "factor": [" ".join(map(str, row)) for row in item.factor],
-                    "scale": str(item.scale),
-                    "remainder": [[i, j, str(value)] for i, j, value in item.remainder],
-                }
+                return self.squares(item)
             case gcd_parts.Question():
                 return {
                     "polynomials": self.data(item.polynomials),
@@ -93,6 +96,26 @@ class _Writer:
                 self.version = 2
             written[name] = self.data(getattr(item, name))
         return written
+
+    def terms(self, polynomial: Polynomial) -> list[list[object]]:
+        number = self.numbers.__getitem__
+        return [[_text(c), *map(number, monomial)] for monomial, c in polynomial.terms.items()]
+
+    def squares(self, squares: steps.SumOfSquares) -> dict[str, object]:
+        return {
+            "basis": [*map(self.terms, squares.basis)],
+            "factor": [" ".join(map(str, row)) for row in squares.factor],
+            "scale": _text(squares.scale),
+            "remainder": [(i, j, _text(value)) for i, j, value in squares.remainder],
+        }
+
+
+def _text(value: fmpq) -> str:
+    """As `str` gives it. Python prints short integers sooner than FLINT does."""
+    if value.height_bits() > 1024:
+        return str(value)
+    top, bottom = int(value.p), int(value.q)
+    return str(top) if bottom == 1 else f"{top}/{bottom}"
 
 
 def _tag(part: object) -> dict[str, Any]:
