@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg, sparse
 
-from certsos._sdp.factorization import factorize
+from certsos._sdp.factorization import Band, factorize
 from certsos._sdp.program import Array
 from certsos._sdp.schur import Matrix
 
@@ -32,7 +32,7 @@ class Elimination:
         rank = int((diagonal > _RANK_TOLERANCE * diagonal.max(initial=0)).sum())
         self.q, self.r = q[:, :rank], r[:rank, :rank]
         self.pivots = involved[order[:rank]]
-        self.kept = np.setdiff1d(np.arange(self.size), self.pivots)
+        self.kept = np.delete(np.arange(self.size), self.pivots)
         weights = np.linalg.solve(self.r, r[:rank, rank:])
         i, j = np.nonzero(np.abs(weights) > 1e-15)
         places = self.kept.searchsorted(involved[order[rank:]])
@@ -43,13 +43,18 @@ class Elimination:
         self.offset[self.pivots] = np.linalg.solve(self.r, self.q.T @ cost)
         self.ray = self.q @ (self.q.T @ cost) - cost
         """Where it is not zero: a change of the free variables that only lowers the cost."""
+        self._band: Band | None = None
 
     def restrict(self, vector: Array) -> Array:
         """N'vector."""
+        if not len(self.pivots):
+            return vector
         return vector[self.kept] - self.coupling.T @ vector[self.pivots]
 
     def extend(self, reduced: Array) -> Array:
         """N reduced."""
+        if not len(self.pivots):
+            return reduced
         vector = np.empty(self.size)
         vector[self.kept] = reduced
         vector[self.pivots] = -(self.coupling @ reduced)
@@ -57,7 +62,13 @@ class Elimination:
 
     def solver(self, matrix: Matrix) -> Callable[[Array], Array]:
         """For systems with N'MN. A dense M is overwritten."""
-        if not isinstance(matrix, np.ndarray) or abs(self.coupling).sum():
+        if not isinstance(matrix, np.ndarray):
+            reduced, magnitude = self._restricted(matrix)
+            reduced = sparse.csc_array(reduced)
+            if self._band is None and len(magnitude):
+                self._band = Band(reduced)
+            return factorize(reduced, magnitude, band=self._band)
+        if abs(self.coupling).sum():
             return factorize(*self._restricted(matrix))
         # N only drops rows, and blanking them costs far less than a copy without them.
         matrix[self.pivots] = matrix[:, self.pivots] = 0

@@ -11,7 +11,7 @@ limit lies in the relative interior of the feasible set, which is what rounding 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,8 @@ _ACCURATE = 1e-7
 _RAY_TOLERANCE = 1e-9
 # A feasible point is deep enough once its least eigenvalue is this many times its residual.
 _DEPTH = 1e5
+# Below this residual a shortcut is tried, and it may go this share of the way to the boundary.
+_NEAR, _SHORTCUT = 1e-2, 0.9
 
 
 @dataclass(frozen=True)
@@ -164,7 +166,10 @@ def _largest(vector: Array) -> float:
 
 def _advance(system: _Embedding, point: _Point) -> _Point:
     scaling = Scaling(system.cone, point.x, point.z)
-    direction = _newton_system(system, point, scaling)
+    solve = system.elimination.solver(system.assembler.assemble(scaling.metric, scaling.metric))
+    if (inside := _shortcut(system, point, scaling, solve)) is not None:
+        return inside
+    direction = _newton_system(system, point, scaling, solve)
     mean = (point.x @ point.z + point.tau * point.kappa) / (system.cone.sizes.sum() + 1)
 
     def crowding(step: _Point) -> tuple[float, tuple[list[Array], list[Array]]]:
@@ -188,12 +193,29 @@ def _advance(system: _Embedding, point: _Point) -> _Point:
     return moved
 
 
+def _shortcut(
+    system: _Embedding, point: _Point, scaling: Scaling, solve: Callable[[Array], Array]
+) -> _Point | None:
+    """Without a cost, the nearest solution in the iterate's own metric, if that is deep.
+
+    Among many blocks the worst one keeps every step short, so this saves the last few of them.
+    """
+    if system.assembler.dense or system.program.cost.any():
+        return None
+    miss = system.residuals(point)[0]
+    if _largest(miss) > _NEAR * point.tau:
+        return None
+    change = scaling.scale_slack(system.adjoint(solve(miss)))
+    if not scaling.crowding(change) < _SHORTCUT:
+        return None
+    moved = replace(point, x=point.x + scaling.unscale_primal(change))
+    return moved if system.is_deep(moved) else None
+
+
 def _newton_system(
-    system: _Embedding, point: _Point, scaling: Scaling
+    system: _Embedding, point: _Point, scaling: Scaling, solve: Callable[[Array], Array]
 ) -> Callable[[float, Array, float], _Point]:
     """Directions that remove a share of the residuals, for given complementarity equations."""
-    schur = system.assembler.assemble(scaling.metric, scaling.metric)
-    solve = system.elimination.solver(schur)
     primal, dual, gap = system.residuals(point)
 
     def project(x: Array, z: Array, wanted: Array) -> tuple[Array, Array, Array]:

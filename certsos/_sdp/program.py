@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from certsos._model.budget import Budget
+from certsos._sdp.stacks import least_eigenvalue
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -53,18 +54,19 @@ class Cone:
         return self.flatten(np.eye(places.shape[1]) for places in self.places)
 
     def least_eigenvalue(self, flat: Array) -> float:
-        return min((np.linalg.eigvalsh(s)[:, 0].min() for s in self.stacks(flat)), default=np.inf)
+        return min(map(least_eigenvalue, self.stacks(flat)), default=np.inf)
 
     @cached_property
     def triangles(self) -> tuple[Array, Array]:
         """The places of each block's lower triangle, row by row, and of the mirrored entries."""
-        lower, upper = [np.empty(0, int)], [np.empty(0, int)]
-        indices = {n: np.tril_indices(n) for n in set(self.sizes.tolist())}
-        for start, n in zip(self.starts.tolist(), self.sizes.tolist(), strict=False):
-            i, j = indices[n]
-            lower.append(start + i * n + j)
-            upper.append(start + j * n + i)
-        return np.concatenate(lower), np.concatenate(upper)
+        counts = self.sizes * (self.sizes + 1) // 2
+        firsts = np.cumsum(counts) - counts
+        lower, upper = np.empty((2, counts.sum()), int)
+        for blocks, places in zip(self.members, self.places, strict=True):
+            i, j = np.tril_indices(places.shape[1])
+            slots = firsts[blocks][:, None] + np.arange(len(i))
+            lower[slots], upper[slots] = places[:, i, j], places[:, j, i]
+        return lower, upper
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from certsos._sdp.program import Array, Cone
+from certsos._sdp.stacks import least_eigenvalue, singular_triples
 
 
 class Scaling:
@@ -13,7 +14,7 @@ class Scaling:
         self.spectra, self.roots, self.inverses = [], [], []
         for x, z in zip(cone.stacks(primal), cone.stacks(slack), strict=True):
             x_root, z_root = np.linalg.cholesky(x), np.linalg.cholesky(z)
-            u, spectrum, vt = np.linalg.svd(z_root.mT @ x_root)
+            u, spectrum, vt = singular_triples(z_root.mT @ x_root)
             weight = 1 / np.sqrt(spectrum)
             self.spectra.append(spectrum)
             self.roots.append(x_root @ vt.mT * weight[:, None, :])
@@ -51,5 +52,5 @@ class Scaling:
         for spectrum, stack in zip(self.spectra, stacks, strict=True):
             weight = 1 / np.sqrt(spectrum)
             relative = stack * weight[:, :, None] * weight[:, None, :]
-            worst = max(worst, -np.linalg.eigvalsh(relative)[:, 0].min())
+            worst = max(worst, -least_eigenvalue(relative))
         return worst

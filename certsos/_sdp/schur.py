@@ -18,6 +18,8 @@ Matrix: TypeAlias = Array | sparse.csc_array
 _SMALL_BLOCK = 12_000
 # The products of a large block are formed this many numbers at a time.
 _CHUNK = 2**20
+# Those of a batch are formed this many at a time, so that they stay in the cache.
+_CACHED = 2**15
 _THREADED_SIZE = 1_000
 
 
@@ -64,23 +66,23 @@ class SchurAssembler:
         ]
         self.large = [_LargeBlock(cone, matrix, block) for block in np.flatnonzero(~small).tolist()]
         scattered = [batch.rows for batch in self.batches]
-        if not self.dense:
+        if self.dense:
+            places = [(r[:, :, None] * self.size + r[:, None, :]).ravel() for r in scattered]
+            self._places, self.slots = np.unique(
+                np.concatenate([np.empty(0, int), *places]), return_inverse=True
+            )
+        else:
             scattered += [block.rows[None] for block in self.large]
-        places = [(r[:, :, None] * self.size + r[:, None, :]).ravel() for r in scattered]
-        self.pattern, self.slots = np.unique(
-            np.concatenate([np.empty(0, int), *places]), return_inverse=True
-        )
+            self._pattern, self.slots = _numbered(touched, scattered)
 
     def assemble(self, left: Array, right: Array) -> Matrix:
         """A dense result is overwritten by the next call: fresh memory is slow to touch."""
         parts = [np.empty(0), *(batch.schur(left, right).ravel() for batch in self.batches)]
         if not self.dense:
             parts += [block.schur(left, right).ravel() for block in self.large]
-        values = np.bincount(self.slots, np.concatenate(parts), len(self.pattern))
+        values = np.bincount(self.slots, np.concatenate(parts))
         if not self.dense:
-            starts = np.searchsorted(self.pattern, np.arange(self.size + 1) * self.size)
-            shape = (self.size, self.size)
-            return sparse.csc_array((values, self.pattern % self.size, starts), shape=shape)
+            return sparse.csc_array((values, *self._pattern), shape=(self.size, self.size))
         if self._total is None:
             self._total = np.empty((self.size, self.size))
         is_covered = bool(self.large) and len(self.large[0].rows) == self.size
@@ -88,8 +90,23 @@ class SchurAssembler:
             self._total.fill(0)
         for index, block in enumerate(self.large):
             block.add_to(self._total, block.rows, left, right, overwrite=is_covered and not index)
-        self._total.ravel()[self.pattern] += values
+        self._total.ravel()[self._places] += values
         return self._total
+
+
+def _numbered(
+    touched: sparse.csr_array, scattered: list[Array]
+) -> tuple[tuple[Array, Array], Array]:
+    """The Schur matrix's compressed pattern, and the place in it of each pair of a block's rows."""
+    pattern = sparse.csr_array(touched.T @ touched)
+    pattern.sort_indices()
+    pattern.data = np.arange(pattern.nnz)
+    slots = [np.empty(0, int)]
+    for rows in scattered:
+        for part in np.array_split(rows, min(len(rows), 1 + rows.size * rows.shape[1] // _CHUNK)):
+            first, second = np.broadcast_arrays(part[:, :, None], part[:, None, :])
+            slots.append(pattern[first.ravel(), second.ravel()])
+    return (pattern.indices, pattern.indptr), np.concatenate(slots)
 
 
 @dataclass(frozen=True)
@@ -116,10 +133,15 @@ class _Batch:
 
     def schur(self, left: Array, right: Array) -> Array:
         count, rows, n, _ = self.coefficients.shape
-        half = self.coefficients.reshape(count, rows * n, n) @ right[self.places]
-        turned = half.reshape(count, rows, n, n).swapaxes(2, 3).reshape(count, rows * n, n)
-        products = (turned @ left[self.places]).reshape(count, rows, n * n)
-        return products @ self.coefficients.reshape(count, rows, n * n).mT
+        total, width = np.empty((count, rows, rows)), 1 + _CACHED // (rows * n * n)
+        for start in range(0, count, width):
+            part = slice(start, start + width)
+            coefficients, places = self.coefficients[part], self.places[part]
+            half = coefficients.reshape(-1, rows * n, n) @ right[places]
+            turned = half.reshape(-1, rows, n, n).swapaxes(2, 3).reshape(-1, rows * n, n)
+            products = (turned @ left[places]).reshape(-1, rows, n * n)
+            np.matmul(products, coefficients.reshape(-1, rows, n * n).mT, out=total[part])
+        return total
 
 
 class _LargeBlock:
