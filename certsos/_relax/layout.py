@@ -4,33 +4,32 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from itertools import compress, islice
+from functools import cache, cached_property
+from itertools import chain, compress, islice
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
+from flint import fmpq
 
-from certsos._model.echelon import Coordinates, graded
+from certsos._model.echelon import Coordinates
 from certsos._model.machine import require_memory
 from certsos._model.polynomial import Monomial, Polynomial, times
+from certsos._model.rational import ONE
 from certsos._numeric.floats import Array, to_array
 from certsos._points.matching import CliqueMoments
-from certsos._relax.program import Block, Program
+from certsos._relax.program import Program
 from certsos._sdp.program import Cone, SemidefiniteProgram, Solution
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
+_UNIT = Polynomial.constant(1)
+
 Triplets = tuple[Array, Array, Array]
-
-
-class _Numbering(dict[Monomial, int]):
-    def __missing__(self, monomial: Monomial) -> int:
-        self[monomial] = len(self)
-        return self[monomial]
-
-    def shifted(self, monomials: Iterable[Monomial], shift: Monomial) -> Array:
-        return np.array([self[times(m, shift) if shift else m] for m in monomials], dtype=int)
+Shape = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...]]
+"""A basis but for its names and numbers: each element's count of terms, each term's degree, and
+the rank among the basis's variables of each variable in each term."""
 
 
 class Layout:
@@ -46,54 +45,64 @@ class Layout:
             sum(100 * len(b.basis) ** 2 * len(b.weight.terms) for b in program.blocks),
             "the relaxation",
         )
-        self._tables: dict[tuple[Monomial, ...], tuple[list[Monomial], Array]] = {}
-        rows = _Numbering()
-        rows.shifted(program.target.terms, ())
-        starts = self.cone.starts.tolist()
-        gram = [self._block(rows, b, at) for b, at in zip(program.blocks, starts, strict=False)]
+        kinds: dict[tuple[Shape, int], list[tuple[int, tuple[str, ...]]]] = {}
+        for index, block in enumerate(program.blocks):
+            shape, names = _shape(block.basis)
+            kinds.setdefault((shape, len(block.weight.terms)), []).append((index, names))
+        self.plain = np.zeros(len(program.blocks), dtype=bool)
+        """The blocks with monomials for a basis, and the weight 1."""
+        listed, products = list(program.target.terms), cache(_Products)
+        gram = [self._blocks(listed, products(shape), alike) for (shape, _), alike in kinds.items()]
         spans = [(multiplier.equation, multiplier.basis) for multiplier in program.multipliers]
         spans += [(program.unit, ((),))] if program.unit else []
         free, self.free_count = [], 0
         for equation, basis in spans:
-            columns = np.arange(self.free_count, self.free_count + len(basis))
+            columns = np.arange(len(basis))
             for monomial, c in equation.terms.items():
-                free.append((rows.shifted(basis, monomial), columns, np.full(len(basis), float(c))))
+                values = np.full(len(basis), float(c))
+                free.append((columns + len(listed), columns + self.free_count, values))
+                listed += _shifted(basis, monomial)
             self.free_count += len(basis)
-        self.coordinates = Coordinates(rows)
-        renumber = np.array([self.coordinates.index[monomial] for monomial in rows], dtype=int)
+        self.coordinates = Coordinates(listed)
+        renumber = np.fromiter(map(self.coordinates.index.__getitem__, listed), int, len(listed))
         self.gram_entries, self.free_entries = _join(gram, renumber), _join(free, renumber)
         """Rows, columns and values."""
         self.rhs = self.floats(program.target)
 
-    def _block(self, rows: _Numbering, block: Block, start: int) -> Triplets:
-        owners = [i for i, element in enumerate(block.basis) for _ in element.terms]
-        support = tuple(monomial for element in block.basis for monomial in element.terms)
-        scales = to_array(c for element in block.basis for c in element.terms.values())
-        distinct = tuple(sorted(set(support), key=graded))
-        if distinct not in self._tables:
-            self._tables[distinct] = _product_table(distinct)
-        products, table = self._tables[distinct]
-        place = {monomial: index for index, monomial in enumerate(distinct)}
-        chosen, owner = np.array([place[m] for m in support], int), np.array(owners, int)
-        require_memory(100 * len(support) ** 2 * len(block.weight.terms), "the relaxation")
-        table = table[chosen[:, None], chosen].ravel()
-        columns = (start + owner[:, None] * len(block.basis) + owner).ravel()
-        values = np.outer(scales, scales).ravel()
-        terms = block.weight.terms.items()
-        return (
-            np.concatenate([rows.shifted(products, monomial)[table] for monomial, _ in terms]),
-            np.tile(columns, len(terms)),
-            np.concatenate([values * float(c) for _, c in terms]),
-        )
+    def _blocks(
+        self, listed: list[Monomial], products: _Products, alike: list[tuple[int, tuple[str, ...]]]
+    ) -> Triplets:
+        """The entries of blocks of one shape. A row is a place in `listed`, which this extends."""
+        indices, first = [index for index, _ in alike], len(listed)
+        scales, weights = list[fmpq](), list[fmpq]()
+        for index, names in alike:
+            block, own = self.program.blocks[index], products.of(names)
+            numbers = [c for element in block.basis for c in element.terms.values()]
+            if products.is_simple and block.weight == _UNIT and all(map(ONE.__eq__, numbers)):
+                self.plain[index] = True
+            scales += numbers
+            weights += block.weight.terms.values()
+            for monomial in block.weight.terms:
+                listed += _shifted(own, monomial)
+        count, terms = len(alike), len(weights) // len(alike)
+        require_memory(100 * products.table.size * len(weights), "the relaxation")
+        rows = first + products.count * np.arange(len(weights))[:, None] + products.table.ravel()
+        columns = self.cone.starts[indices][:, None, None] + products.places.ravel()
+        scale = to_array(scales).reshape(count, -1)
+        values = (scale[:, :, None] * scale[:, None, :]).reshape(count, 1, -1)
+        values = values * to_array(weights).reshape(count, terms, 1)
+        return rows.ravel(), np.broadcast_to(columns, values.shape).ravel(), values.ravel()
 
-    def restricted(self, program: Program, present: Array, columns: Array) -> Layout:
+    def restricted(self, program: Program, kept: Array, present: Array, columns: Array) -> Layout:
         """The layout of the program with fewer basis elements, without forming products again.
 
-        `present` marks the Gram entries that stay, and `columns` gives their new places.
+        `kept` marks the blocks that stay, `present` the Gram entries, and `columns` gives the
+        entries' new places.
         """
         smaller = Layout.__new__(Layout)
         smaller.program, smaller.free_count = program, self.free_count
         smaller.cone = Cone([len(block.basis) for block in program.blocks])
+        smaller.plain = self.plain[kept]
         rows, _, values = self.gram_entries
         used = np.zeros(len(self.rhs), dtype=bool)
         used[rows[present]] = used[self.free_entries[0]] = True
@@ -151,15 +160,48 @@ class Layout:
         return CliqueMoments(values, ((x for b in k.basis for x in b.variables) for k in blocks))
 
 
-def _product_table(monomials: Sequence[Monomial]) -> tuple[list[Monomial], Array]:
-    """The distinct products of two monomials, and a matrix that says which each pair gives."""
-    products: dict[Monomial, int] = {}
-    number = products.setdefault
-    table = np.zeros((len(monomials), len(monomials)), dtype=int)
-    for i, left in enumerate(monomials):
-        row = [number(tuple(sorted(left + right)), len(products)) for right in monomials[: i + 1]]
-        table[i, : i + 1] = table[: i + 1, i] = row
-    return list(products), table
+def _shape(basis: Sequence[Polynomial]) -> tuple[Shape, tuple[str, ...]]:
+    """With the basis's variables, in order."""
+    support = [monomial for element in basis for monomial in element.terms]
+    letters = list(chain.from_iterable(support))
+    names = tuple(sorted(set(letters)))
+    ranks = tuple(map(dict(zip(names, range(len(names)), strict=True)).__getitem__, letters))
+    return (tuple([len(b.terms) for b in basis]), tuple(map(len, support)), ranks), names
+
+
+class _Products:
+    """The products of two terms of a basis, formed once for all bases of its shape."""
+
+    def __init__(self, shape: Shape) -> None:
+        lengths, degrees, ranks = shape
+        require_memory(100 * len(degrees) ** 2, "the relaxation")
+        letters = iter(ranks)
+        support = [tuple(islice(letters, degree)) for degree in degrees]
+        place = {monomial: index for index, monomial in enumerate(dict.fromkeys(support))}
+        found: dict[tuple[int, ...], int] = {}
+        distinct, number, table = list(place), found.setdefault, np.zeros((len(place),) * 2, int)
+        for i, left in enumerate(distinct):
+            row = [number(tuple(sorted(left + right)), len(found)) for right in distinct[: i + 1]]
+            table[i, : i + 1] = table[: i + 1, i] = row
+        chosen = np.array([place[monomial] for monomial in support], int)
+        owner = np.repeat(np.arange(len(lengths)), np.array(lengths, int))
+        self.table = table[chosen[:, None], chosen]
+        """Which product each pair of terms gives."""
+        self.places = owner[:, None] * len(lengths) + owner
+        """The Gram entry that each pair belongs to."""
+        self.count, self.is_simple = len(found), set(lengths) <= {1}
+        # Given fewer than two places, only a slice makes an itemgetter return a tuple.
+        self._pickers = [
+            itemgetter(*m) if len(m) > 1 else itemgetter(slice(sum(m), sum(m) + len(m)))
+            for m in found
+        ]
+
+    def of(self, names: tuple[str, ...]) -> list[Monomial]:
+        return [pick(names) for pick in self._pickers]
+
+
+def _shifted(monomials: Iterable[Monomial], shift: Monomial) -> Iterable[Monomial]:
+    return [times(monomial, shift) for monomial in monomials] if shift else monomials
 
 
 def _join(parts: list[Triplets], renumber: Array) -> Triplets:

@@ -27,7 +27,7 @@ class Block:
     @staticmethod
     def of(context: Context, facts: tuple[int, ...], basis: Iterable[Monomial]) -> Block:
         weight = Polynomial.product(context.facts[index].polynomial for index in facts)
-        scale = normalizer(weight)
+        scale = normalizer(weight) if facts else ONE
         return Block(tuple(map(Polynomial.monomial, basis)), weight * scale, facts, scale)
 
 
@@ -99,4 +99,5 @@ class Program:
     def with_bases(self, bases: Iterable[Iterable[Polynomial]]) -> Program:
         """The program on a face. A block with nothing left is dropped."""
         pairs = zip(self.blocks, map(tuple, bases), strict=True)
-        return replace(self, blocks=tuple(replace(b, basis=basis) for b, basis in pairs if basis))
+        blocks = (Block(basis, b.weight, b.facts, b.scale) for b, basis in pairs if basis)
+        return replace(self, blocks=tuple(blocks))

@@ -1,5 +1,7 @@
 """Basis elements that every solution leaves out, found from the equations' signs alone."""
 
+from itertools import compress
+
 import numpy as np
 
 from certsos._model.errors import OutOfReach
@@ -42,11 +44,12 @@ def pruned(program: Program) -> Layout:
     if alive.all() and cone.sizes.all():
         return layout
     smaller = program.with_bases(
-        [element for index, element in enumerate(b.basis, first) if alive[index]]
+        compress(b.basis, alive[first : first + len(b.basis)].tolist())
         for b, first in zip(program.blocks, firsts.tolist(), strict=False)
     )
     before = np.concatenate([[0], np.cumsum(alive)])
     sizes, block = np.diff(before[firsts]), block[present]
     row, column = (before[index[present]] - before[firsts[block]] for index in (i, j))
     starts = np.cumsum(sizes**2) - sizes**2
-    return layout.restricted(smaller, present, starts[block] + row * sizes[block] + column)
+    places = starts[block] + row * sizes[block] + column
+    return layout.restricted(smaller, sizes > 0, present, places)

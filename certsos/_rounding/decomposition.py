@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from flint import fmpq, fmpz_mat
+from flint import fmpq, fmpz, fmpz_mat
 
 from certsos._model.polynomial import Polynomial
 from certsos._model.rational import ONE, ZERO, power_of_two
@@ -56,8 +56,8 @@ class Decomposition:
     def plus(self, change: Decomposition, amount: fmpq = ONE) -> Decomposition:
         """With a multiple of another's remainders and free variables added."""
         squares = tuple(
-            replace(mine, remainder=_merge(mine.remainder, other.remainder, amount))
-            for mine, other in zip(self.squares, change.squares, strict=True)
+            SumOfSquares(s.basis, s.factor, s.scale, _merge(s.remainder, other.remainder, amount))
+            for s, other in zip(self.squares, change.squares, strict=True)
         )
         free = tuple(a + amount * b for a, b in zip(self.free, change.free, strict=True))
         return Decomposition(self.program, squares, free)
@@ -81,9 +81,9 @@ class Decomposition:
 
 def _merge(first: Iterable[Entry], second: Iterable[Entry], amount: fmpq) -> tuple[Entry, ...]:
     total = {(i, j): value for i, j, value in first}
-    for i, j, value in second:
-        total[i, j] = total.get((i, j), ZERO) + amount * value
-    return tuple((i, j, value) for (i, j), value in total.items() if value)
+    for i, j, value in second if amount == ONE else [(i, j, amount * v) for i, j, v in second]:
+        total[i, j] = total[i, j] + value if (i, j) in total else value
+    return tuple([(i, j, value) for (i, j), value in total.items() if value])
 
 
 def on_grid(values: Array, bits: int) -> fmpz_mat:
@@ -104,11 +104,16 @@ def as_squares(
     basis: Sequence[Polynomial], factor: fmpz_mat, bits: int, margin: fmpq = ZERO
 ) -> SumOfSquares:
     """The squares of the rows of factor / 2^bits, and the margin times each basis element's."""
+    diagonal = tuple((i, i, margin) for i in range(len(basis))) if margin else ()
+    return SumOfSquares(tuple(basis), trimmed(factor.tolist()), power_of_two(-2 * bits), diagonal)
+
+
+def trimmed(factor: Iterable[list[fmpz]]) -> tuple[tuple[fmpz, ...], ...]:
+    """The rows without their trailing zeros, and without those that are all zero."""
     rows = []
-    for row in factor.tolist():
+    for row in factor:
         while row and not row[-1]:
             row.pop()
         if row:
             rows.append(tuple(row))
-    diagonal = tuple((i, i, margin) for i in range(len(basis))) if margin else ()
-    return SumOfSquares(tuple(basis), tuple(rows), power_of_two(-2 * bits), diagonal)
+    return tuple(rows)

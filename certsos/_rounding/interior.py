@@ -17,6 +17,7 @@ from certsos._relax.program import Program
 from certsos._relax.pruning import NoSolution, pruned
 from certsos._rounding.decomposition import Decomposition
 from certsos._rounding.faces import exposed_faces
+from certsos._rounding.grid import rounded
 from certsos._rounding.polish import Factors, polish
 from certsos._rounding.projection import Projection
 from certsos._sdp.program import Status
@@ -111,31 +112,33 @@ def round_interior(
 ) -> Decomposition | None:
     """An exact solution near a positive definite one, with strictly dominant remainders."""
     cone = layout.cone
-    factors, exponents = [np.empty(0)] * len(cone.sizes), [0] * len(cone.sizes)
+    roots, exponents = [], np.zeros(len(cone.sizes), dtype=int)
     for blocks, stack in zip(cone.members, cone.stacks(primal), strict=True):
         spectra = np.linalg.eigvalsh(stack)
         if not (spectra[:, 0] > _LEAST_MARGIN * np.maximum(spectra[:, -1], 1)).all():
             return None
-        halves = np.floor(np.log2(spectra[:, 0] / 2)).astype(int)
-        roots = np.linalg.cholesky(stack - 2.0 ** halves[:, None, None] * np.eye(stack.shape[1]))
-        for block, root, exponent in zip(blocks, roots, halves.tolist(), strict=True):
-            factors[block], exponents[block] = root.T, exponent
-    least = min(exponents, default=0)
+        exponents[blocks] = halves = np.floor(np.log2(spectra[:, 0] / 2)).astype(int)
+        margins = 2.0 ** halves[:, None, None] * np.eye(stack.shape[1])
+        roots.append(np.linalg.cholesky(stack - margins).mT)
+    least = min(exponents.tolist(), default=0)
     if _residual(layout, primal, free) > 2.0**least:
         return None
-    start = Factors(factors, free, [power_of_two(exponent) for exponent in exponents])
     room = np.abs(primal).max(initial=1) ** 0.5 * cone.sizes.max(initial=1) ** 1.5
     bits = math.ceil(math.log2(room)) + 5 - min(least, 0)
     projection = Projection(layout)
     for extra in (0, 24, 100):
         budget.spend(3 * layout.work)
-        rough = (
-            polish(layout, start, bits + extra, budget) if extra else start.rounded(layout, bits)
-        )
-        if (correction := projection.correction(rough.residual(), budget)) is None:
+        if extra:
+            factors = cone.blocks(cone.flatten(roots))
+            start = Factors(factors, free, [*map(power_of_two, exponents.tolist())])
+            rough = polish(layout, start, bits + extra, budget)
+            residual = rough.residual()
+        else:
+            rough, residual = rounded(layout, roots, exponents, free, bits)
+        if (correction := projection.correction(residual, budget)) is None:
             return None
         exact = rough.plus(correction)
-        if all(slack > 0 for slack in exact.slacks()):
+        if all(slack.p > 0 for slack in exact.slacks()):
             return exact
     return None
 

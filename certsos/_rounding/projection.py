@@ -1,7 +1,8 @@
 """The exact change of a few unknowns that makes up for a small residual."""
 
-from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from math import prod
 
 import numpy as np
 
@@ -9,9 +10,12 @@ from certsos._model.budget import Budget
 from certsos._model.echelon import Echelon, Vector
 from certsos._model.polynomial import Polynomial
 from certsos._model.rational import ONE, ZERO
+from certsos._numeric.floats import Array
 from certsos._proof.steps import Entry, SumOfSquares
 from certsos._relax.layout import Layout
 from certsos._rounding.decomposition import Decomposition
+
+_HALF = ONE / 2
 
 
 class Projection:
@@ -42,7 +46,6 @@ class Projection:
         self._direct = dict(zip(found[alone].tolist(), usable[first][alone].tolist(), strict=True))
         """Rows that some Gram entry alone can meet, with no effect on any other row."""
         self._spare = iter(np.delete(usable, first))
-        self._starts, self._sizes = cone.starts.tolist(), cone.sizes.tolist()
         self._span = Echelon[int](self._reserve)
 
     def correction(self, residual: Polynomial, budget: Budget) -> Decomposition | None:
@@ -65,18 +68,18 @@ class Projection:
         remainders: list[list[Entry]] = [[] for _ in self.program.blocks]
         free = [ZERO] * self.layout.free_count
         amounts = self._span.combination(used)
-        leads = [[next(iter(b.terms.values()), ONE) for b in k.basis] for k in self.program.blocks]
-        for column, value in direct.items():
-            block, i, j = self._entry(column)
-            [size] = self.program.blocks[block].weight.terms.values()
-            amount = value / (size * leads[block][i] * leads[block][j])
+        blocks, plain, length = self.program.blocks, self.layout.plain, self.layout.cone.length
+        weighted = np.array(list(direct), int)
+        weighted = weighted[~plain[self._owners(weighted)]].tolist()
+        for column, (block, i, j) in zip(weighted, self._entries(weighted), strict=True):
+            parts = blocks[block].weight, blocks[block].basis[i], blocks[block].basis[j]
+            direct[column] /= prod(next(iter(part.terms.values())) for part in parts)
+        for column, amount in direct.items():
             amounts[column] = amounts[column] + amount if column in amounts else amount
-        for column, amount in amounts.items():
-            if column >= self.layout.cone.length:
-                free[column - self.layout.cone.length] = amount
-            else:
-                block, i, j = self._entry(column)
-                remainders[block].append((i, j, amount if i == j else amount / 2))
+        for column in [column for column in amounts if column >= length]:
+            free[column - length] = amounts.pop(column)
+        for amount, (block, i, j) in zip(amounts.values(), self._entries(amounts), strict=True):
+            remainders[block].append((i, j, amount if i == j else amount * _HALF))
         pairs = zip(self.program.blocks, remainders, strict=True)
         squares = tuple(SumOfSquares(b.basis, remainder=tuple(entries)) for b, entries in pairs)
         return Decomposition(self.program, squares, tuple(free))
@@ -85,16 +88,21 @@ class Projection:
         column = self._leading.get(row)
         return None if column is None else (column, self._vector(column))
 
-    def _entry(self, column: int) -> tuple[int, int, int]:
-        block = bisect_right(self._starts, column) - 1
-        i, j = divmod(column - self._starts[block], self._sizes[block])
-        return block, i, j
+    def _owners(self, columns: Array) -> Array:
+        return self.layout.cone.starts.searchsorted(columns, side="right") - 1
+
+    def _entries(self, columns: Iterable[int]) -> Iterator[tuple[int, int, int]]:
+        """Each one's block, and its row and column there."""
+        cone, places = self.layout.cone, np.fromiter(columns, int)
+        blocks = self._owners(places)
+        i, j = np.divmod(places - cone.starts[blocks], cone.sizes[blocks])
+        return zip(blocks.tolist(), i.tolist(), j.tolist(), strict=True)
 
     def _vector(self, column: int) -> Vector:
         if column >= self.layout.cone.length:
             equation, monomial = self._free_columns[column - self.layout.cone.length]
             return self.layout.coordinates.vector(equation * Polynomial.monomial(monomial))
-        index, i, j = self._entry(column)
+        [(index, i, j)] = self._entries([column])
         block = self.program.blocks[index]
         return self.layout.coordinates.vector(block.basis[i] * block.basis[j] * block.weight)
 
