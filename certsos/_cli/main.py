@@ -1,5 +1,6 @@
 """The entry point."""
 
+import gc
 import sys
 
 _WITHOUT_WORKER = ("verify", "convert", "export", "--help", "-h", "--version")
@@ -7,6 +8,8 @@ _UNDECIDED = 3
 
 
 def main() -> None:
+    # A large input is many small objects without cycles, which frequent collection only revisits.
+    gc.set_threshold(200_000, 50, 100)
     try:
         # The worker loads NumPy on another core while this process loads Click and reads the input.
         if sys.argv[1:] and sys.argv[1] not in _WITHOUT_WORKER:

@@ -145,10 +145,13 @@ def run(
         while (wait := deadline.remaining + GRACE) > 0 or not worker.messages.empty():
             with suppress(queue.Empty):
                 kind, pickled = worker.messages.get(timeout=min(max(wait, 0), _POLL))
-                content, reusable = pickle.loads(pickled), kind in ("done", "error")
+                content = pickle.loads(pickled)
+                reusable = kind in ("done", "last amendment", "error")
                 match kind:
                     case "done":
                         return Outcome(content)
+                    case "last amendment" if best is not None:
+                        return Outcome(replace(best, **content))
                     case "error" if isinstance(content, OutOfTime):
                         break
                     case "error":

@@ -8,11 +8,13 @@ import signal
 import sys
 import threading
 import traceback
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any, BinaryIO
 
 from certsos._model.budget import Budget
 from certsos._model.errors import CertsosError
+from certsos._results.result import Result
 from certsos._search.log import Listener
 
 
@@ -43,18 +45,53 @@ def _listen(tasks: "queue.SimpleQueue[bytes]") -> None:
         os._exit(0)
 
 
-def _perform(task: bytes, channel: BinaryIO) -> None:
-    def send(kind: str, content: Any) -> None:
-        channel.write(pickle.dumps((kind, pickle.dumps(content))))
-        channel.flush()
+class _Sender:
+    """Sends of each result only what is new: a large point or certificate is slow to pickle."""
 
+    def __init__(self, channel: BinaryIO) -> None:
+        self._channel = channel
+        self._best: Any = None
+        """What the caller now holds."""
+
+    def send(self, kind: str, content: Any) -> None:
+        self._channel.write(pickle.dumps((kind, pickle.dumps(content))))
+        self._channel.flush()
+
+    def publish(self, best: Any) -> None:
+        if (changes := self._changes(best)) is None:
+            self.send("best", best)
+        else:
+            self.send("amendment", changes)
+        self._best = best
+
+    def amend(self, changes: dict[str, Any]) -> None:
+        self.send("amendment", changes)
+        if self._best is not None:
+            self._best = replace(self._best, **changes)
+
+    def finish(self, value: Any) -> None:
+        if (changes := self._changes(value)) is None:
+            self.send("done", value)
+        else:
+            self.send("last amendment", changes)
+
+    def _changes(self, new: Any) -> dict[str, Any] | None:
+        """Results are immutable, so a field that is the same object is unchanged."""
+        if not isinstance(new, Result) or type(new) is not type(self._best):
+            return None
+        values = {field.name: getattr(new, field.name) for field in fields(new)}
+        return {name: v for name, v in values.items() if v is not getattr(self._best, name)}
+
+
+def _perform(task: bytes, channel: BinaryIO) -> None:
+    sender = _Sender(channel)
     try:
         function, arguments, deadline = pickle.loads(task)
-        listener = Listener(*(partial(send, kind) for kind in ("best", "progress", "amendment")))
+        listener = Listener(sender.publish, partial(sender.send, "progress"), sender.amend)
         value = function(*arguments, Budget(deadline), listener)
     except CertsosError as error:
-        send("error", error)
+        sender.send("error", error)
     except Exception:
-        send("crash", traceback.format_exc())
+        sender.send("crash", traceback.format_exc())
     else:
-        send("done", value)
+        sender.finish(value)

@@ -11,7 +11,7 @@ from certsos._model.problem import Goal, Problem
 from certsos._model.rational import power_of_two, to_fraction
 from certsos._model.status import Status
 from certsos._proof.checker import Findings, check_exact, check_point, check_points, check_proof
-from certsos._proof.guards import Rejected
+from certsos._proof.guards import Rejected, metered
 from certsos._proof.steps import Curve, Evidence, Exact, Proof, Witness
 from certsos._proof.verdict import summarize, with_rational_optimum
 from certsos._proof.witnesses import check_curve
@@ -51,6 +51,8 @@ class Incumbent(Ledger[Result, Proof, Witness]):
         self.curve: Curve | None = None
         self.exact: Exact | None = None
         self._last: tuple[fmpq, Witness] | None = None
+        self._cheap: list[Witness] = []
+        self._shown: tuple[tuple[Witness, ...], tuple[Point[Fraction], ...]] = ((), ())
         self._fitted: tuple[tuple[Witness, ...], tuple[Witness, ...]] = ((), ())
 
     @property
@@ -111,8 +113,17 @@ class Incumbent(Ledger[Result, Proof, Witness]):
             self._last = self.sign * check_point(self.problem, witness), witness
         return self._last[0]
 
+    def _levels_of(self, witnesses: list[Witness]) -> list[fmpq]:
+        """If they all pass on the problem's own allowance, any of them will pass together."""
+        if len(witnesses) > 1:
+            with suppress(Rejected), metered(self.problem):
+                values = check_points(self.problem, tuple(witnesses))
+                self._cheap = witnesses.copy()
+                return [self.sign * value for value in values]
+        return [self.level_of(witness) for witness in witnesses]
+
     def offer_witnesses(self, witnesses: list[Witness], replacing: list[Witness]) -> None:
-        checked = [(self.level_of(witness), witness) for witness in witnesses]
+        checked = list(zip(self._levels_of(witnesses), witnesses, strict=True))
         kept = [pair for pair in self._witnesses if all(pair[1] is not w for w in replacing)]
         before = self.ceiling
         self._witnesses = sorted(kept + checked, key=lambda pair: pair[0])[:MOST_POINTS]
@@ -157,6 +168,8 @@ class Incumbent(Ledger[Result, Proof, Witness]):
 
     def _affordable(self, witnesses: tuple[Witness, ...]) -> tuple[Witness, ...]:
         """A certificate's witnesses share one allowance of work, so not all of them may fit."""
+        if all(witness in self._cheap for witness in witnesses):
+            return witnesses
         if witnesses != self._fitted[0]:
             kept = witnesses
             while len(kept) > 1:
@@ -193,8 +206,13 @@ class Incumbent(Ledger[Result, Proof, Witness]):
         summary = with_rational_optimum(summary) if self.options.exact else summary
         return Result(
             **self._proved_fields(summary, write_evidence(evidence)),
-            points=tuple(
-                Point({name: to_fraction(w.centre[name]) for name in problem.variables})
-                for w in best[: len(witnesses)]
-            ),
+            points=self._points(best[: len(witnesses)]),
         )
+
+    def _points(self, witnesses: tuple[Witness, ...]) -> tuple[Point[Fraction], ...]:
+        """The same object for the same witnesses, so that it is not sent to the caller again."""
+        if witnesses != self._shown[0]:
+            names = self.problem.variables
+            points = (Point({x: to_fraction(w.centre[x]) for x in names}) for w in witnesses)
+            self._shown = witnesses, tuple(points)
+        return self._shown[1]

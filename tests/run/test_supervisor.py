@@ -9,7 +9,9 @@ from certsos._run import supervisor
 
 TASKS = """
     import os
+    from dataclasses import replace
     from certsos._model.errors import InputError
+    from certsos._results.result import Result
 
     def chatter(value, budget, listener):
         os.write(1, b"noise")
@@ -23,6 +25,13 @@ TASKS = """
     def abort(budget, listener):
         listener.publish("first")
         os._exit(134)
+
+    def improve(budget, listener):
+        first = Result(method="first", blocks=(1, 2))
+        listener.publish(first)
+        listener.amend({"nodes": 5})
+        listener.publish(replace(first, order=2))
+        return replace(first, method="last")
 
     def refuse(budget, listener):
         raise InputError("no")
@@ -66,6 +75,16 @@ def test_a_crash_keeps_the_best_and_the_next_call_works():
     outcome = supervisor.run(task("abort"), (), NEVER)
     assert (outcome.value, outcome.stopped) == ("first", "crashed")
     assert supervisor.run(task("chatter"), (3,), NEVER).value[0] == 3
+
+
+def test_a_result_is_rebuilt_from_its_changes():
+    seen = []
+    outcome = supervisor.run(task("improve"), (), NEVER, lambda _, best: seen.append(best))
+    seen = [best for best in seen if best is not None]
+    assert [*dict.fromkeys((b.nodes, b.order) for b in seen)] == [(0, None), (5, None), (0, 2)]
+    last = outcome.value
+    assert (last.method, last.blocks, last.order, outcome.stopped) == ("last", (1, 2), None, None)
+    assert seen[0].blocks is last.blocks
 
 
 def test_the_tasks_own_error_is_raised():
