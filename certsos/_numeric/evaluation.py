@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _DENSE_ENTRIES = 4_000_000
+_FEW_VARIABLES = 150
 
 
 class PolynomialArray:
@@ -39,7 +40,9 @@ class PolynomialArray:
         self.places, output = np.unique(places, return_inverse=True)
         """The places that are not identically zero."""
         size = (len(self.places), len(first))
-        if math.prod(size) <= min(_DENSE_ENTRIES, 200 * len(places) + 10_000):
+        # A dense matrix spares a small problem the loading of SciPy.
+        waste = 200 if n <= _FEW_VARIABLES else 10
+        if math.prod(size) <= min(_DENSE_ENTRIES, waste * len(places) + 10_000):
             flat = np.bincount(output * size[1] + label, coefficients, math.prod(size))
             self._matrix = flat.reshape(size)
         else:
@@ -80,6 +83,20 @@ class PolynomialArray:
             coefficients[term] * exponent,
             lowered[:, -width:],
         )
+
+    def along_axes(self, point: Array) -> Array:
+        """For one polynomial, the coefficient of x^e where only x moves from the point, at [e, x].
+
+        The constants are left as zero.
+        """
+        _, coefficients, codes = self._terms
+        exponents, variables = np.divmod(codes, self.n)
+        factors, size = point[variables] ** exponents, (exponents.max(initial=0) + 1) * self.n
+        table = np.zeros(size)
+        for column, own in enumerate(codes.T):
+            table += np.bincount(own, coefficients * np.delete(factors, column, 1).prod(1), size)
+        table[0] = 0
+        return table.reshape(-1, self.n)
 
     def absolute(self) -> PolynomialArray:
         places, coefficients, codes = self._terms

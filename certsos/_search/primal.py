@@ -14,6 +14,7 @@ from certsos._model.rational import power_of_two
 from certsos._model.settings import SETTINGS
 from certsos._numeric.floats import Array, exact, log2
 from certsos._points.atoms import Moments, atoms, samples
+from certsos._points.jumps import jumps
 from certsos._points.landscape import Landscape
 from certsos._points.local import local_minima, random_starts, same_minimum
 from certsos._points.matching import CliqueMoments, matched_points
@@ -125,7 +126,24 @@ class Primal:
 
     def _descend(self, starts: Array, budget: Budget) -> None:
         budget = budget.allow(SETTINGS.local_search)
-        self.verify_ends(local_minima(self.landscape, self._on_graph(starts), budget), budget)
+        ends = local_minima(self.landscape, self._on_graph(starts), budget)
+        if self.landscape.is_large and not self.landscape.constraints:
+            ends = self._with_rivals(ends, budget)
+            # A tie that is left out makes the proof at the others fail, which costs far more.
+            ties = SETTINGS.parted_minimizers * self.landscape.witness_work
+            budget = budget.allow(max(budget.left, ties))
+        self.verify_ends(ends, budget)
+
+    def _with_rivals(self, ends: Array, budget: Budget) -> Array:
+        """With the minima that lie one jump from the first, if that is the best so far."""
+        landscape = self.landscape
+        if not len(ends) or landscape.height(ends[0])[0] >= self._lowest:
+            return ends
+        if not len(starts := jumps(landscape, ends[0], budget)):
+            return ends
+        found = local_minima(landscape, starts, budget)
+        ends = np.vstack([ends, *(p for p in found if not same_minimum(landscape, p, ends).any())])
+        return ends[np.argsort(landscape.height(ends)[:, 0], kind="stable")]
 
     def verify_ends(self, ends: Array, budget: Budget) -> None:
         """Of points that are nearly feasible, best first, those that are the best so far."""
