@@ -5,14 +5,14 @@ no row for the monomial 1. On that face they can be strictly positive definite, 
 is enough. The gradient g left at p costs only |g|^2 / (4 * reserve) of the bound.
 
 Further minimizers make the matrices singular again. Exact ones are taken out of the bases. Others
-are parted by hyperplanes, and each side gets a proof of its own.
+are parted by hyperplanes, in `sides.py`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 from flint import fmpq
@@ -20,18 +20,18 @@ from flint import fmpq
 from certsos._model.budget import Budget
 from certsos._model.cliques import Clique
 from certsos._model.errors import OutOfReach
-from certsos._model.polynomial import Point, Polynomial, times
-from certsos._model.problem import Constraint, Relation
-from certsos._model.rational import ONE, binary_exponent, power_of_two, round_down, simplest_between
+from certsos._model.polynomial import Monomial, Point, Polynomial
+from certsos._model.rational import ONE, binary_exponent, power_of_two, round_down
 from certsos._model.settings import SETTINGS
 from certsos._numeric.floats import to_float
-from certsos._proof.steps import Product, Proof, Split, SumOfSquares
+from certsos._proof.steps import Product, Proof, SumOfSquares
 from certsos._relax.bases import monomials_up_to
 from certsos._relax.context import Context
 from certsos._relax.invariance import Invariance
 from certsos._relax.program import Block, Program
-from certsos._relax.pruning import pruned
-from certsos._relax.scaling import Scaling, natural_scaling, rescaled
+from certsos._relax.pruning import NoSolution, pruned
+from certsos._relax.scaling import Scaling, rescaled
+from certsos._relax.thinning import lean, thinned
 from certsos._rounding.decomposition import Decomposition
 from certsos._rounding.definite import find_gram
 from certsos._rounding.faces import annihilated
@@ -41,6 +41,8 @@ from certsos._search.primal import Primal
 
 _RESERVE = power_of_two(-44)
 _ITERATIONS = 80
+
+Bases = Sequence[Sequence[Monomial]]
 
 
 @dataclass(frozen=True)
@@ -70,13 +72,21 @@ class Centred:
         target = whole.target - Polynomial.sum(square * square for square in reserve) * _RESERVE
         return Centred(context, replace(whole, target=target).fixed(target.coefficient()), reserve)
 
+    def reserves(self, share: fmpq = ONE, apart: Container[str] = ()) -> list[Product]:
+        """The reserve's squares. Those of the variables in `apart` form a product of their own."""
+        groups: dict[bool, list[Polynomial]] = {}
+        for root in self.reserve:
+            groups.setdefault(any(name in apart for name in root.variables), []).append(root)
+        products = []
+        for roots in groups.values():
+            diagonal = tuple((i, i, ONE) for i in range(len(roots)))
+            squares = SumOfSquares(tuple(roots), remainder=diagonal)
+            products.append(Product(_RESERVE * share, (), squares))
+        return products
+
     def argument(self, found: Decomposition) -> Argument:
         def proof(level: fmpq) -> Proof:
-            step, products = found.contradiction(), []
-            if self.reserve:
-                diagonal = tuple((i, i, ONE) for i in range(len(self.reserve)))
-                squares = SumOfSquares(tuple(self.reserve), remainder=diagonal)
-                products.append(Product(_RESERVE, (), squares))
+            step, products = found.contradiction(), self.reserves()
             if (spare := -found.program.gamma(level)) > 0:
                 products.append(Product(spare))
             return self.context.conclude(level, replace(step, products=(*step.products, *products)))
@@ -104,70 +114,46 @@ class Plan:
     """Look for a smaller face if the Gram matrices are still singular."""
 
 
-def prove_minimizers(
-    primal: Primal, context: Context, plan: Plan, source: Source, budget: Budget
-) -> None:
-    """Prove, with one block for each clique, that the ledger's points are global minimizers."""
-    points = primal.minimizers
-    scaling = natural_scaling(context, points)
-    if len(points) == 1 or _are_exact(context.objective, points):
-        argument = argue(context, scaling, points, plan, budget)
-    elif plan.sides and len(points) <= SETTINGS.parted_minimizers:
-        argument = _argue_apart(context, scaling, points, plan, budget)
-    else:
-        raise OutOfReach("there are several minimizers, and they are not rational")
-    offer(primal, argument, source)
-
-
-def _are_exact(objective: Polynomial, points: Sequence[Point]) -> bool:
-    slopes = objective.gradient().values()
-    stationary = not any(slope.evaluate(point) for point in points for slope in slopes)
-    return stationary and len({objective.evaluate(point) for point in points}) == 1
-
-
-def _argue_apart(
-    context: Context, scaling: Scaling, points: Sequence[Point], plan: Plan, budget: Budget
-) -> Argument:
-    """Cases on the side of a wall through the widest gap in any coordinate."""
-    if len(points) == 1:
-        return argue(context, scaling, points, plan, budget)
-    _, name, low, high = max(
-        ((high - low) / scale, name, low, high)
-        for name, (_, scale) in scaling.items()
-        for low, high in pairwise(sorted(point[name] for point in points))
-    )
-    wall = Polynomial.variable(name) - simplest_between((2 * low + high) / 3, (low + 2 * high) / 3)
-    above, below = (
-        _argue_apart(
-            context.branch(side),
-            scaling,
-            [point for point in points if side.polynomial.evaluate(point) > 0],
-            plan,
-            budget,
-        )
-        for side in (Constraint(wall), Constraint(-wall, Relation.POSITIVE))
-    )
-
-    def proof(level: fmpq) -> Proof:
-        return (Split(wall, above.proof(level)), *below.proof(level))
-
-    return Argument(min(above.level, below.level), proof, below.sizes)
-
-
 def argue(
     context: Context, scaling: Scaling, points: Sequence[Point], plan: Plan, budget: Budget
 ) -> Argument:
     """At the first point. The others must be exact minimizers."""
-    centred = Centred.at(context, scaling, points[0])
-    others = [centred.context.from_user(point) for point in points[1:]]
-    program = replace(centred.program, blocks=_blocks(centred, plan, others, budget))
-    if (found := _interior(program, plan.degenerate, budget)) is None:
-        raise OutOfReach("found no positive definite Gram matrices at the best points")
+    centred, found = decompose(context, scaling, points, plan, budget)
     return centred.argument(found)
 
 
+def decompose(
+    context: Context, scaling: Scaling, points: Sequence[Point], plan: Plan, budget: Budget
+) -> tuple[Centred, Decomposition]:
+    """The program about the first point, and its solution with one block for each clique."""
+    centred = Centred.at(context, scaling, points[0])
+    others = [centred.context.from_user(point) for point in points[1:]]
+    terms, degree = centred.program.target.terms, context.objective.degree // 2
+    bases = [monomials_up_to(clique, degree)[1:] for clique in plan.cliques]
+    if plan.lean:
+        bases = [lean(basis, terms) for basis in bases]
+
+    def solved(chosen: Bases) -> Decomposition | None:
+        program = replace(centred.program, blocks=_blocks(centred, plan, chosen, others, budget))
+        return _interior(program, plan.degenerate, budget)
+
+    found = None
+    if len(bases) >= SETTINGS.thinned_cliques and not (plan.degenerate or context.constraints):
+        thin = thinned(bases, terms)
+        if SETTINGS.thinning_saving * _entries(thin) <= _entries(bases):
+            with suppress(NoSolution):
+                found = solved(thin)
+    if (found := found or solved(bases)) is None:
+        raise OutOfReach("found no positive definite Gram matrices at the best points")
+    return centred, found
+
+
+def _entries(bases: Bases) -> int:
+    return sum(len(basis) ** 2 for basis in bases)
+
+
 def _blocks(
-    centred: Centred, plan: Plan, zeros: Sequence[Point], budget: Budget
+    centred: Centred, plan: Plan, bases: Bases, zeros: Sequence[Point], budget: Budget
 ) -> tuple[Block, ...]:
     context, target = centred.context, centred.program.target
     degree, blocks = context.objective.degree // 2, []
@@ -175,10 +161,7 @@ def _blocks(
     ends = {2 * degree} if centred.reserve else {2, 2 * degree}
     wanted = ends if plan.degenerate and not context.constraints else ()
     invariances = [Invariance(target, end, context.variables, budget) for end in wanted]
-    for clique in plan.cliques:
-        monomials = monomials_up_to(clique, degree)[1:]
-        if plan.lean:
-            monomials = [m for m in monomials if len(m) == 1 or times(m, m) in target.terms]
+    for clique, monomials in zip(plan.cliques, bases, strict=True):
         block = Block.of(context, (), monomials)
         for invariance in invariances:
             if (forms := invariance.basis(clique)) is not None:

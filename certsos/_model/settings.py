@@ -20,6 +20,8 @@ class Settings(NamedTuple):
     """The first step of a row that can stop anywhere, such as a tree. Later ones double."""
     forming: float = 5e6
     """What presolving and forming a large relaxation is taken to cost, before its size is known."""
+    forming_term: float = 1_000
+    """Or this for each term of an unconstrained objective, if that is more."""
     slow: float = 1e6
     """A dense relaxation that costs more comes after those that use the problem's structure."""
 
@@ -64,8 +66,13 @@ class Settings(NamedTuple):
     """After these iterations it looks for a better point, and after the last it gives up."""
     splitting_block: int = 12
     """Up to this size, an interior-point step costs no more than a few steps of splitting."""
+    thinned_cliques: int = 100
+    thinning_saving: float = 2
+    """From so many cliques on, thin bases go first if they cut the Gram entries by this factor."""
     parted_minimizers: int = 8
     """The most that are parted by hyperplanes, with a proof on each side."""
+    sharing_saving: float = 3
+    """The sides share the squares on which they agree, if that cuts their cliques so much."""
 
     # Solvers.
     clarabel_block: int = 30

@@ -1,3 +1,4 @@
+import json
 from fractions import Fraction
 
 import pytest
@@ -9,6 +10,7 @@ from certsos._model.budget import Budget
 from certsos._model.options import SPARSITIES, Options
 from certsos._model.problem import Goal
 from certsos._proof.verdict import judge
+from certsos._search import primal
 
 
 def run(objective, constraints=(), goal=Goal.MINIMIZE, **options):
@@ -34,6 +36,50 @@ def test_hidden_squares(name, variables, minimizers):
     result = run(chained_function(name, variables, expanded=True))
     assert result.status == "optimal" and -1e-12 <= result.lower <= 0
     assert len(result.points) == minimizers and len(result.blocks) > 1
+
+
+def bases(result):
+    products = json.loads(result.certificate.text)["proof"][-1]["products"]
+    return [p["squares"]["basis"] for p in products if p["squares"] and p["squares"]["factor"]]
+
+
+def test_thin_bases_go_first_among_many_cliques():
+    links = (f"{2 + i % 5}*(x{i + 1} - x{i}^2)^2 + x{i}^2 - x{i}/{2 + i % 3}" for i in range(150))
+    result = run(" + ".join(links) + " + x150^2")
+    assert result.status == "optimal" and max(map(len, bases(result))) == 3
+
+
+def test_whole_bases_follow_thin_ones_that_fail():
+    links = (f"(x{i}^2 + 4*x{i} - x{i - 1} - x{i + 1})^2 + x{i}^2/9" for i in range(1, 130))
+    result = run(" + ".join(links) + " - x5^2/9 + x0^2 + x130^2")
+    assert result.status == "optimal" and max(map(len, bases(result))) > 4
+
+
+@pytest.mark.parametrize("goal", [Goal.MINIMIZE, Goal.MAXIMIZE])
+def test_sides_share_the_cliques_on_which_their_minimizers_agree(goal):
+    head = "(x0^2 - 2)^2 + (x1 - x0/9)^2 + (x1^2 - x0^2/81)^2 + x1^2*x2^2"
+    links = (f"x{i}^4 + x{i}^2 - x{i} + x{i}*x{i + 1}*(1/2 - x{i + 1}/5)" for i in range(2, 120))
+    f = " + ".join([head, *links, "x120^4"])
+    problem = build_problem(goal, f if goal is Goal.MINIMIZE else f"-({f})", ())
+    result = search(problem, Options(), Budget())
+    assert judge(result.certificate.text).valid
+    assert (result.status, len(result.points)) == ("optimal", 2)
+    steps = json.loads(result.certificate.text)["proof"]
+    assert [step["step"] for step in steps[:3]] == ["rescale", "combine", "split"]
+    assert len(steps[1]["products"]) > 2 * len(steps[-1]["products"])
+
+
+def test_a_jump_finds_the_minimizer_that_differs_at_one_end():
+    result = run(chained_function("broyden-tridiagonal", 70, expanded=True))
+    assert len(result.points) == 2
+    assert "search from moments" not in [attempt.name for attempt in result.attempts]
+
+
+def test_ties_are_verified_whatever_the_descents_have_spent(monkeypatch):
+    monkeypatch.setattr(primal, "SETTINGS", primal.SETTINGS._replace(local_search=1))
+    result = run(chained_function("rosenbrock", 100, expanded=True))
+    assert len(result.points) == 2
+    assert "search from moments" not in [attempt.name for attempt in result.attempts]
 
 
 def test_scattered_summands_are_found_from_their_monomials():
