@@ -18,7 +18,8 @@ def free(_: Any) -> float:
 
 def dense(search: Any) -> float:
     """The least order as stated, or else the presolve that may bring it within reach."""
-    return float(min(search.dense_work, SETTINGS.forming))
+    terms = len(search.problem.objective.terms) if search.is_plain else 0
+    return float(min(search.dense_work, max(SETTINGS.forming, SETTINGS.forming_term * terms)))
 
 
 def tree(search: Any) -> float:
