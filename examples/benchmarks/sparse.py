@@ -1,6 +1,6 @@
 """Time proved minima of expanded sparse functions beside Clarabel's floating-point solve.
 
-    python examples/benchmarks/sparse.py [--only TEXT] [--huge]
+    python examples/benchmarks/sparse.py [--only TEXT]
 
 Our time is the wall clock of a whole process that reads the file, searches, checks and saves the
 certificate. Clarabel's time is that of one call on the same cliques' relaxation, at its default
@@ -28,15 +28,15 @@ def scattered(variables: int, size: int) -> Callable[[], str]:
     return partial(certsos.random_summands, variables, size, expanded=True)
 
 
-SMALL, LARGE = "Rosenbrock, 500", "Rosenbrock, 5,000"
+SMALL, LARGE = "Rosenbrock, 5,000", "Rosenbrock, 50,000"
 CASES = {
-    SMALL: (chain("rosenbrock", 500), "chordal"),
-    LARGE: (chain("rosenbrock", 5_000), "chordal"),
+    "Rosenbrock, 500": (chain("rosenbrock", 500), "chordal"),
+    SMALL: (chain("rosenbrock", 5_000), "chordal"),
+    LARGE: (chain("rosenbrock", 50_000), "chordal"),
     "Broyden tridiagonal, 500": (chain("broyden-tridiagonal", 500), "chordal"),
     "random quartic in fours, 100": (scattered(100, 4), "summands"),
     "random quartic in threes, 300": (scattered(300, 3), "summands"),
 }
-HUGE = {"Rosenbrock, 50,000": (chain("rosenbrock", 50_000), "chordal")}
 ABS_GAP, TIME_LIMIT = "1e-9", 900
 
 
@@ -62,7 +62,6 @@ def clarabel(path: Path, sparsity: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", default="", help="the cases whose names hold this text")
-    parser.add_argument("--huge", action="store_true", help="add 50,000 variables")
     parser.add_argument("--clarabel", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.clarabel:
@@ -70,7 +69,7 @@ def main() -> None:
         return
     runs, rows = {}, {}
     with tempfile.TemporaryDirectory() as folder:
-        for name, (objective, sparsity) in (CASES | HUGE if arguments.huge else CASES).items():
+        for name, (objective, sparsity) in CASES.items():
             if arguments.only in name:
                 path = Path(folder, f"{len(rows)}.pop")
                 path.write_text(f"minimize {objective()}\n")
@@ -87,7 +86,7 @@ def main() -> None:
     if SMALL in runs and LARGE in runs:
         small, large = runs[SMALL], runs[LARGE]
         slower, larger = large.seconds / small.seconds, large.megabytes / small.megabytes
-        print(f"Ten times the variables: {slower:.1f} times the time, {larger:.1f} the memory.")
+        print(f"From 5,000 to 50,000: {slower:.1f} times the time, {larger:.1f} the memory.")
 
 
 if __name__ == "__main__":
