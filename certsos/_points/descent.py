@@ -10,18 +10,20 @@ from certsos._numeric.floats import Array
 from certsos._points.landscape import Landscape
 
 _MAX_STEPS = 120
+_PACE, _TIE = 10, 1e-7
 _WIDEST_BAND = 120
 _FAR = 1e12
 
 
 def sparse_descent(landscape: Landscape, starts: Array, budget: Budget) -> Array:
     """Where the search from each start ends. Once the budget is spent, no new start is taken."""
-    n, ends = len(landscape.variables), list[Array]()
+    n, ends, tie = len(landscape.variables), list[Array](), np.inf
     system = _System(n, *np.divmod(landscape.height.derivative.derivative.places, n))
     for start in starts:
         if len(ends) > 1 and budget.left <= 0:
             break
-        ends.append(_minimize(landscape, system, start, budget))
+        ends.append(end := _minimize(landscape, system, start, tie, budget))
+        tie = min(tie, landscape.height(end)[0] + _TIE * landscape.magnitude(end)[0])
     return np.array(ends)
 
 
@@ -59,11 +61,17 @@ class _System:
             return None
 
 
-def _minimize(landscape: Landscape, system: _System, point: Array, budget: Budget) -> Array:
+def _minimize(
+    landscape: Landscape, system: _System, point: Array, tie: float, budget: Budget
+) -> Array:
+    """It gives up once twice its recent pace would not bring it down to the value `tie`."""
     height = landscape.height
     work = 3 * landscape.work + system.n * min(system.width, _WIDEST_BAND) ** 2 * 5e-4
-    value, damping = height(point)[0], 1.0
-    for _ in range(_MAX_STEPS):
+    value, damping, values = height(point)[0], 1.0, []
+    for left in range(_MAX_STEPS, 0, -1):
+        values.append(value)
+        if len(values) > _PACE and value - tie > 2 * left * (values[-1 - _PACE] - value) / _PACE:
+            break
         gradient = height.derivative(point)[0]
         hessian = height.derivative.derivative.entries(point[None])[0]
         reach, slope = 1 + np.abs(point).max(), np.abs(gradient).max()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from certsos._api.families import random_summands
+from certsos._api.families import chained_function, random_summands
 from certsos._language.statements import build_problem
 from certsos._model.budget import Budget
 from certsos._model.problem import Goal
@@ -31,3 +31,13 @@ def test_equations_and_inequalities():
         [*(f"x{i}^2 + y{i}^2 == 25" for i in pairs), *(f"x{i} >= -3" for i in pairs)],
     )
     assert [float(point[name]) for name in ("x7", "y7")] == pytest.approx([-3, -4], abs=1e-14)
+
+
+def test_a_slow_start_is_given_up_once_a_far_better_end_is_known():
+    problem = build_problem(Goal.MINIMIZE, chained_function("rosenbrock", 500), ())
+    landscape = Landscape(problem.objective, (), problem.variables)
+    good, poor = np.full(500, 1.3), np.random.default_rng(0).standard_normal(500)
+    late, early = Budget(), Budget()
+    [best, _] = local_minima(landscape, np.array([poor, good]), late)
+    assert np.allclose(local_minima(landscape, np.array([good, poor]), early)[0], best)
+    assert early.spent < late.spent / 2
