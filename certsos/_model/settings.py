@@ -20,7 +20,7 @@ class Settings(NamedTuple):
     """The first step of a row that can stop anywhere, such as a tree. Later ones double."""
     forming: float = 5e6
     """What presolving and forming a large relaxation is taken to cost, before its size is known."""
-    forming_term: float = 1_000
+    forming_term: float = 4_000
     """Or this for each term of an unconstrained objective, if that is more."""
     slow: float = 1e6
     """A dense relaxation that costs more comes after those that use the problem's structure."""
