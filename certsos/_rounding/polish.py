@@ -36,6 +36,11 @@ class Factors:
     margins: Sequence[fmpq]
     kernels: dict[int, fmpq_mat] = field(default_factory=dict)
 
+    def rounded(self, layout: Layout, bits: int) -> Decomposition:
+        parts = zip(layout.program.blocks, self.factors, self.margins, strict=True)
+        squares = tuple(as_squares(b.basis, on_grid(f, bits), bits, m) for b, f, m in parts)
+        return Decomposition(layout.program, squares, tuple(grid_values(self.free, bits)))
+
 
 def polish(layout: Layout, start: Factors, bits: int, budget: Budget) -> Decomposition:
     """The nearby decomposition with the least residual found; at best, about 2^-bits."""
