@@ -13,6 +13,7 @@ from certsos._attempts.relaxation import Outcome, solve_relaxation
 from certsos._model.budget import Budget
 from certsos._model.cliques import Clique, Holders
 from certsos._model.polynomial import Polynomial
+from certsos._model.problem import Constraint
 from certsos._model.settings import SETTINGS
 from certsos._numeric.evaluation import PolynomialArray
 from certsos._numeric.floats import normalizer, to_array, to_float
@@ -170,8 +171,7 @@ class _Rounds:
         """By how much each fact fails at the point that its own variables' moments are nearest."""
         found = {}
         for index, fact in self.context.constraints.items():
-            value = nearest.value(fact.polynomial)
-            miss = abs(value) if fact.is_equation else -value
+            miss = _miss(fact, nearest.value(fact.polynomial))
             if miss * to_float(normalizer(fact.polynomial)) > _VIOLATED:
                 found[index] = miss
         return found
@@ -190,9 +190,18 @@ class _Rounds:
         for monomial, c in (context.objective * normalizer(context.objective)).terms.items():
             if len(monomial) > 1 and (place := holders.last(monomial)) is not None:
                 parts[place].terms[monomial] = c
+        points = {place: nearest.point(self.cliques[place]) for place in parts}
         for place, part in parts.items():
-            if (miss := abs(nearest.value(part) - nearest.expected(part))) > _VIOLATED:
+            if (
+                miss := abs(nearest.value(part, points[place]) - nearest.expected(part))
+            ) > _VIOLATED:
                 doubts[self.cliques[place]] += miss
+        # The objective ties a clique's variables, so its facts must hold at one point for all.
+        for index, fact in context.constraints.items():
+            for place in points.keys() & holders.of(fact.polynomial.variables):
+                miss = _miss(fact, nearest.value(fact.polynomial, points[place]))
+                if miss * forces[index] > _VIOLATED:
+                    doubts[self.cliques[place]] += miss * forces[index]
         return doubts
 
     def _raise(self, doubts: dict[Clique, float]) -> None:
@@ -209,3 +218,7 @@ class _Rounds:
             if not chosen or (costs[clique] <= left and 1000 * doubts[clique] > doubts[ranked[0]]):
                 chosen[clique], left = grades[clique], left - costs[clique]
         self.orders = replace(orders, raised={**orders.raised, **chosen})
+
+
+def _miss(fact: Constraint, value: float) -> float:
+    return abs(value) if fact.is_equation else -value

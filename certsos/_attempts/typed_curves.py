@@ -21,15 +21,15 @@ from certsos._search.scheduler import Step
 from certsos._search.state import Search
 
 
+def once(search: Search, budget: Budget, work: float = SETTINGS.first_chunk) -> None:
+    with search.ledger.attempt("search for a curve"):
+        _try_curves(search, budget.allow(work))
+
+
 def steps(search: Search) -> Iterator[Step]:
     """A few tries, each from the best point of its time."""
-
-    def run(work: float, budget: Budget) -> None:
-        with search.ledger.attempt("search for a curve"):
-            _try_curves(search, budget.allow(work))
-
-    for size in (1, 4, 16):
-        yield Step(size * SETTINGS.first_chunk, partial(run, size * SETTINGS.first_chunk))
+    for work in (size * SETTINGS.first_chunk for size in (1, 4, 16)):
+        yield Step(work, partial(once, search, work=work))
 
 
 def offer_curve(search: Search, curve: Curve, rest: Point) -> None:

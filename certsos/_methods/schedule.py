@@ -91,6 +91,7 @@ EXACT = (  # After one of the others has closed the gap, if the user asks for mo
 CASES = (  # Beyond polynomials. Each case is then a problem for OPTIMIZE or DECIDE.
     Row("attempts.branch:opening",            BOUND,  FIRST, free,  lambda s: s.suits_opening),
     Row("attempts.learning:first_points",     POINTS, FIRST, free,  lambda s: not s.has_dived),
+    Row("attempts.typed_curves:once",         CURVE,  FIRST, free,  lambda s: s.has_run_off),
     Row("attempts.learning:lemmas",           PROOF,  2),
     Row("attempts.branch:semidefinite",       BOUND,  80,    free,  lambda s: s.is_dense_quadratic),
     Row("attempts.branch:linear",             BOUND,  16,    tree,  lambda s: s.optimizes),

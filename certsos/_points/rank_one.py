@@ -1,6 +1,6 @@
 """The point that moments of overlapping cliques come nearest to describing, near each clique."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import prod
 
 import numpy as np
@@ -49,8 +49,9 @@ class RankOne:
             found.update(zip(signed, (leading * np.linalg.norm(rows)).tolist(), strict=True))
         return found
 
-    def value(self, polynomial: Polynomial) -> float:
-        at = self.point(sorted(polynomial.variables))
+    def value(self, polynomial: Polynomial, point: Mapping[str, float] | None = None) -> float:
+        """At the point, or else at that of its own variables."""
+        at = point or self.point(sorted(polynomial.variables))
         return sum(to_float(c) * prod(at[x] for x in m) for m, c in polynomial.terms.items())
 
     def expected(self, polynomial: Polynomial) -> float:

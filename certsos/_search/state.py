@@ -166,6 +166,10 @@ class Search:
         return not self.has_floor and (self.primal.has_diverged or self.problem.is_rational)
 
     @property
+    def has_run_off(self) -> bool:
+        return (best := self.ledger.ceiling) is not None and to_float(best) < -(SETTINGS.far**3)
+
+    @property
     def has_far_points(self) -> bool:
         """Whether the infimum is finite, and perhaps not attained."""
         return self.has_floor and (self.primal.has_diverged or not self.is_slow)
