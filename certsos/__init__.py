@@ -60,6 +60,7 @@ if TYPE_CHECKING:
     from certsos._model.errors import CertsosError as CertsosError
     from certsos._model.errors import InputError as InputError
     from certsos._model.errors import OutOfReach as OutOfReach
+    from certsos._model.exact_complex import ComplexFraction as ComplexFraction
     from certsos._model.status import Status as Status
     from certsos._results.candidate import Candidate as Candidate
     from certsos._results.candidate import CandidateStatus as CandidateStatus
@@ -100,6 +101,7 @@ _MODULES = {
     "_results.gcd": "GcdResult",
     "_results.point": "Point",
     "_results.result": "Attempt Result Snapshot",
+    "_model.exact_complex": "ComplexFraction",
     "_model.status": "Status",
     "_results.candidate": "Candidate CandidateStatus",
     "_model.errors": "CertsosError InputError OutOfReach",

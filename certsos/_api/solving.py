@@ -144,6 +144,8 @@ def _with_candidate(
         return options
     if not problem.optimizes:
         raise InputError("a candidate needs an objective to minimize or maximize")
+    if problem.complexes or problem.has_large_matrix:
+        raise InputError("a candidate cannot be judged with complex variables or a large matrix")
     from certsos._readers.points import read_point
 
     if vocabulary.handles and isinstance(candidate, str) and candidate == "current":

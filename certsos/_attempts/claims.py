@@ -34,7 +34,7 @@ def claims(search: Search) -> list[Claim]:
     claim, minimizers = Claim(search.context).as_asked(search), list[Point]()
     if problem.goal is Goal.PROVE:
         if not problem.strict:
-            claim = replace(claim, context=_as_bound(claim.context, simplify), level=ZERO)
+            claim = replace(claim, context=as_bound(claim.context, simplify), level=ZERO)
         objective = problem.objective if problem.strict else claim.context.objective
         with ledger.attempt("search for the least value"):
             minimizers, zeros, search.prepared[lowest] = _lowest_points(ledger, objective, budget)
@@ -58,7 +58,7 @@ def lowest(search: Search) -> Primal | None:
     return found
 
 
-def _as_bound(context: Context, simplify: bool) -> Context:
+def as_bound(context: Context, simplify: bool) -> Context:
     """The last fact, -p > 0, as the cutoff at level 0. Squares that divide p may go."""
     if simplify and (simpler := cancel(context, len(context.facts) - 1, {})):
         context = forget(simpler, [len(context.facts) - 1])

@@ -80,7 +80,7 @@ def solve_relaxation(
 
 
 def _box(context: Context, program: Program) -> Box | None:
-    if not (context.constraints and program.unit and program.unit.is_constant):
+    if context.matrices or not (context.constraints and program.unit and program.unit.is_constant):
         return None
     box = Box(context)
     return box if box.radii.keys() >= set(context.variables) else None

@@ -6,6 +6,7 @@ from itertools import chain, islice
 
 from certsos._display.markup import Symbols, counted, is_short, math, rounded, scientific, words
 from certsos._export.latex_definitions import Definitions, condition
+from certsos._model.matrices import Rows, matrix_of
 from certsos._model.polynomial import Polynomial
 from certsos._model.problem import Goal, Problem
 from certsos._model.status import Status
@@ -40,27 +41,42 @@ def _joined(polynomial: Polynomial, symbols: Symbols) -> str:
     return " ".join(symbols.pieces(polynomial))
 
 
+def _semidefinite(rows: Rows, symbols: Symbols) -> str:
+    if len(rows) > _MOST_CONSTRAINTS:
+        return f"a matrix of {len(rows)} rows " + math(r"\succeq 0")
+    # Markdown would take the ampersands and double backslashes of an array for its own.
+    listed = ("[" + r",\ ".join(_joined(p, symbols) for p in row) + "]," for row in rows)
+    first, *others = listed
+    pieces = [f"[{first}", *others]
+    return math(*pieces[:-1], pieces[-1][:-1] + r"] \succeq 0")
+
+
 def _task(problem: Problem, symbols: Symbols, written: Definitions) -> str:
-    shown = [math(*symbols.relation(c)) for c in problem.constraints[:_MOST_CONSTRAINTS]]
-    others = chain(map(condition, problem.conditions), map(written.integer, problem.integers))
-    shown += map(math, islice(others, _MOST_CONSTRAINTS - len(shown)))
-    conditions = ", &nbsp;".join(shown)
-    if (
-        more := len(problem.constraints)
-        + len(problem.conditions)
-        + len(problem.integers)
-        - len(shown)
-    ):
+    stated = problem.constraints[problem.minor_count :]
+    kinds = problem.matrices, stated, problem.conditions, problem.integers, problem.complexes
+    listed = chain(
+        (_semidefinite(matrix.entries, symbols) for matrix in problem.matrices),
+        (math(*symbols.relation(constraint)) for constraint in stated),
+        map(
+            math, chain(map(condition, problem.conditions), map(written.integer, problem.integers))
+        ),
+        (math(rf"{symbols.name(name)} \in \mathbb{{C}}") for name in problem.complexes),
+    )
+    shown = [*islice(listed, _MOST_CONSTRAINTS)]
+    conditions, point = ", &nbsp;".join(shown), "point" if problem.complexes else "real point"
+    if more := sum(map(len, kinds)) - len(shown):
         conditions += f" and {counted(more, 'more constraint')}"
     if problem.goal is Goal.REFUTE:
-        return f"Is there a real point with {conditions or 'no condition'}?"
+        return f"Is there a {point} with {conditions or 'no condition'}?"
     objective = symbols.pieces(problem.objective)
     if problem.goal is Goal.PROVE:
         objective[-1] += r" \gt 0" if problem.strict else r" \ge 0"
         claim = (
             math(*objective) if problem.claim is None else f"{math(condition(problem.claim))} true"
         )
-        return f"Is {claim} at every real point{' with ' * bool(shown)}{conditions}?"
+        if problem.vector:
+            claim = _semidefinite(matrix_of(problem.objective, problem.vector), symbols)
+        return f"Is {claim} at every {point}{' with ' * bool(shown)}{conditions}?"
     if problem.is_rational:
         objective = symbols.bracketed(problem.objective, after=r"\,/")
         objective += symbols.bracketed(problem.denominator)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq
 
@@ -17,6 +18,8 @@ from certsos._display.markup import (
     words,
 )
 from certsos._language.statements import read_polynomials
+from certsos._model.exact_complex import ComplexFraction
+from certsos._model.problem import parts
 from certsos._model.rational import from_fraction, rational_text, to_fraction
 from certsos._model.status import Status
 from certsos._proof.verdict import outward
@@ -75,6 +78,8 @@ def point_list(
     radii: Sequence[Mapping[str, Fraction]],
     in_full: bool = False,
 ) -> Iterator[str]:
+    points = [_in_parts(point) for point in points]
+
     def coordinate(k: int, name: str) -> str:
         value, radius, symbol = points[k][name], radii[k].get(name), symbols.name(name)
         if in_full and (ends := coordinate_range(value, radius)):
@@ -90,3 +95,15 @@ def point_list(
     hidden = {"point": len(points) - len(rows), "coordinate": len(points[0]) - len(names)}
     if parts := [counted(count, f"more {noun}") for noun, count in hidden.items() if count]:
         yield f"`points` has {' and '.join(parts)}."
+
+
+def _in_parts(point: Mapping[str, Any]) -> dict[str, Fraction]:
+    found: dict[str, Fraction] = {}
+    for name, value in point.items():
+        is_complex = isinstance(value, ComplexFraction)
+        found |= (
+            dict(zip(parts(name), (value.real, value.imag), strict=True))
+            if is_complex
+            else {name: value}
+        )
+    return found

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 from certsos._display.markup import is_short
 from certsos._display.points import ANSWERED_BY_A_POINT, coordinate_range, point_radii, point_title
+from certsos._model.exact_complex import ComplexFraction, complex_text
+from certsos._model.problem import parts
 from certsos._model.rational import decimal_text, from_fraction, rational_text
 from certsos._model.spelling import spellings
 from certsos._model.status import Status
@@ -54,12 +57,22 @@ def point_lines(
             return f"~ {decimal(value)}"
         return f"= {rational_text(value)}"
 
+    def named(name: str, value: Any, radii: Mapping[str, Fraction]) -> str:
+        shown = spelt[label(name)]
+        if not isinstance(value, ComplexFraction):
+            return f"{shown} {coordinate(value, radii.get(name))}"
+        real, imaginary = map(coordinate, (value.real, value.imag), map(radii.get, parts(name)))
+        if "i" in real[0] + imaginary[0]:
+            return f"re({shown}) {real}, im({shown}) {imaginary}"
+        sign = "~" if "~" in real[0] + imaginary[0] else "="
+        return f"{shown} {sign} {complex_text(real[2:], imaginary[2:])}"
+
     yield f"{point_title(status, len(points))}:", ""
     spelt, names = spellings([*map(label, points[0])]), list(points[0])[:_MOST_COORDINATES]
     hidden = len(points[0]) - len(names)
     more = f", and {hidden:,} more" * bool(hidden)
     for point, radii in zip(points[:_MOST_POINTS], point_radii(certificate), strict=False):
-        shown = (f"{spelt[label(x)]} {coordinate(point[x], radii.get(x))}" for x in names)
+        shown = (named(x, point[x], radii) for x in names)
         yield "  " + ", ".join(shown) + more, ""
     if len(points) > _MOST_POINTS:
         yield f"  and {len(points) - _MOST_POINTS} more; {elsewhere} lists them all", ""

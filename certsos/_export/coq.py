@@ -23,12 +23,17 @@ def coq_source(evidence: steps.Evidence, findings: Findings) -> str:
     problem, names = evidence.problem, Names()
     if evidence.proof and isinstance(evidence.proof[0], steps.Critical):
         raise InputError("the step 'critical' cannot be exported to Coq; try latex or python")
+    if problem.has_large_matrix:
+        raise InputError("a large matrix cannot be exported to Coq; try latex or python")
     points = [witness for witness in evidence.witnesses if not witness.radii]
     omitted = ["box witness"] * (len(points) < len(evidence.witnesses))
     omitted += ["curve"] * findings.unbounded + ["exact optimum"] * bool(findings.exact)
     if evidence.proof is None and not points:
         raise InputError(f"a {omitted[0]} cannot be exported to Coq; try latex or python")
     lines = [f"(* The certificate's {what} is not covered here. *)" for what in omitted]
+    lines += ["(* Each matrix is stated by its sums of principal minors. *)"] * bool(
+        problem.matrices
+    )
     if evidence.proof is not None:
         lines += ["", *_claim(evidence, _plain(evidence, evidence.proof), names)]
     if points:

@@ -79,8 +79,11 @@ def _tactics(
                 yield from _rescaling(move, step, identities)
             case steps.Eliminate():
                 yield from _elimination(move, step, identities)
-            case steps.Root():
-                raise InputError("the step 'root' cannot be exported to Coq; try latex or python")
+            case steps.Root() | steps.Semidefinite():
+                kind = type(step).__name__.lower()
+                raise InputError(
+                    f"the step '{kind}' cannot be exported to Coq; try latex or python"
+                )
             case steps.Tree():
                 raise AssertionError("trees have been rewritten in plain steps")
             case steps.Normalize():

@@ -7,7 +7,14 @@ from flint import fmpq
 
 from certsos._export.latex_definitions import Definitions
 from certsos._export.latex_identity import direct_proof
-from certsos._export.latex_terms import MOST_TERMS, Notation, display, number, paragraphs
+from certsos._export.latex_terms import (
+    MOST_TERMS,
+    Notation,
+    display,
+    matrix_symbol,
+    number,
+    paragraphs,
+)
 from certsos._export.latex_theorem import theorem
 from certsos._export.latex_trees import description
 from certsos._export.latex_witnesses import escape, point_or_box
@@ -45,9 +52,8 @@ def latex_source(evidence: steps.Evidence, findings: Findings) -> str:
     statement = list(theorem(problem, findings, writer))
     proof: list[str] = []
     if evidence.proof is not None:
-        proof += direct_proof(evidence, writer) or writer.contradiction(
-            evidence.bound, evidence.proof
-        )
+        direct = None if problem.matrices else direct_proof(evidence, writer)
+        proof += direct or writer.contradiction(evidence.bound, evidence.proof)
     if evidence.witnesses:
         best = min(evidence.witnesses, key=lambda w: problem.sign * check_point(problem, w))
         proof += point_or_box(short_witness(problem, best, findings.reached), writer)
@@ -105,6 +111,8 @@ class ProofWriter(Notation):
         if proof and isinstance(proof[0], steps.Cases):
             yield from self.lemmas(proof[0])
             return
+        if self.problem.minor_count:
+            yield "A semidefinite matrix's principal minors of each size have a nonnegative sum."
         yield "At that point" if opening_facts(self.problem, bound) else ""
         yield from self.refutation(opening_facts(self.problem, bound), proof, [])
 
@@ -179,6 +187,8 @@ class ProofWriter(Notation):
                 yield from description(step)
             case steps.Root():
                 yield f"By the intermediate value theorem, some ${self.name(step.variable)}$ has"
+            case steps.Semidefinite():
+                yield from self.semidefinite(step)
             case steps.Round():
                 yield f"But for its constant, ${_symbol(labels[step.fact])}$ is an integer, so"
             case steps.Pinch():
@@ -196,6 +206,20 @@ class ProofWriter(Notation):
                     yield from self.case("Take the case", *case, labels)
             case steps.Critical():
                 yield from self.critical(move, step, labels)
+
+    def semidefinite(self, step: steps.Semidefinite) -> Iterator[str]:
+        size = sum(len(s.factor) * len(s.basis) + 2 * len(s.remainder) for s in step.squares)
+        vector, matrix = ", ".join(map(self.name, step.vector)), matrix_symbol(step.matrix)
+        if size > MOST_TERMS:
+            yield r"The certificate file holds sums of squares, \emph{not printed here}. They"
+        else:
+            yield "The sums of squares"
+            for index, squares in enumerate(step.squares, 1):
+                yield self.squares(rf"\mathcal{{Q}}_{{{index}}}", squares)
+        yield (
+            rf"add up to a quadratic form in $({vector})$. Its matrix is positive semidefinite, as "
+            rf"${matrix}$ is, so the trace of their product is"
+        )
 
     def changes(self, move: Move, labels: list[int]) -> Iterator[str]:
         for index, (old, new) in enumerate(zip(move.before, move.after, strict=True)):

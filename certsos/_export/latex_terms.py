@@ -6,6 +6,7 @@ from itertools import count
 
 from flint import fmpq, fmpz
 
+from certsos._model.matrices import Rows
 from certsos._model.polynomial import Polynomial, powers
 from certsos._model.problem import Constraint, Relation
 
@@ -18,6 +19,7 @@ _GREEK_NAMES = (
 )
 _GREEK = dict(zip("αβγδεζηθκλμνξρστφχψω", _GREEK_NAMES.split(), strict=True))
 _INDEXED = re.compile(rf"([A-Za-z{''.join(_GREEK)}])([0-9]{{1,8}}(?:_[0-9]{{1,8}}){{0,3}})?")
+_PART = re.compile(r"(re|im)\((.*)\)")
 _RELATIONS = {Relation.NONNEGATIVE: r"\ge", Relation.POSITIVE: ">", Relation.ZERO: "="}
 _DIGITS_TOGETHER = 20
 _LONGEST_FRACTION = 24
@@ -33,6 +35,8 @@ class Notation:
         self.aliases: dict[str, str] = {}
 
     def name(self, name: str) -> str:
+        if (part := _PART.fullmatch(name)) and _INDEXED.fullmatch(part[2]):
+            return rf"(\mathrm{{{part[1].title()}}}\,{self.name(part[2])})"
         if match := _INDEXED.fullmatch(name):
             letter = f"\\{_GREEK[match[1]]}" if match[1] in _GREEK else match[1]
             return f"{letter}_{{{match[2].replace('_', ',')}}}" if match[2] else letter
@@ -64,8 +68,15 @@ class Notation:
         bare = polynomial.degree == 1 and list(polynomial.terms.values()) == [1]
         return text if bare else f"({text})"
 
+    def rows(self, rows: Rows) -> list[str]:
+        return ["(" + ",\\allowbreak\n".join(map(self.polynomial, row)) + ")" for row in rows]
+
     def fact(self, fact: Constraint) -> str:
         return f"{self.polynomial(fact.polynomial)} {_RELATIONS[fact.relation]} 0"
+
+
+def matrix_symbol(place: int) -> str:
+    return rf"\mathcal{{M}}_{{{place + 1}}}"
 
 
 def literal(text: str) -> str:

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from certsos._export.latex_definitions import DOMAINS, Definitions, condition
-from certsos._export.latex_terms import Notation, display, in_rows, number, plain_number
+from certsos._export.latex_terms import (
+    Notation,
+    display,
+    in_rows,
+    matrix_symbol,
+    number,
+    plain_number,
+)
+from certsos._model.matrices import matrix_of
 from certsos._model.problem import Goal, Problem
 from certsos._model.rational import decimal_text
 from certsos._proof.checker import Findings
@@ -22,7 +30,14 @@ def theorem(problem: Problem, findings: Findings, notation: Notation) -> Iterato
         yield "Write"
         yield display(written.row(*pair) for pair in enumerate(problem.definitions))
         yield DOMAINS * bool(problem.quantities)
-    conditions = [notation.fact(constraint) for constraint in problem.constraints]
+    if problem.complexes:
+        names = ", ".join(f"${notation.name(name)}$" for name in problem.complexes)
+        yield f"A point's coordinates are real, and include the two parts of the complex {names}."
+    for place, matrix in enumerate(problem.matrices):
+        yield f"Let ${matrix_symbol(place)}$ be the matrix with the rows"
+        yield display(notation.rows(matrix.entries))
+    conditions = [rf"{matrix_symbol(place)} \succeq 0" for place in range(len(problem.matrices))]
+    conditions += map(notation.fact, problem.constraints[problem.minor_count :])
     conditions += [rf"{notation.polynomial(problem.denominator)} \ne 0"] * problem.is_rational
     conditions += [*map(condition, problem.conditions), *map(written.integer, problem.integers)]
     if problem.goal is not Goal.REFUTE and problem.objective.variables & problem.quantities.keys():
@@ -48,6 +63,10 @@ def theorem(problem: Problem, findings: Findings, notation: Notation) -> Iterato
     if problem.goal is Goal.PROVE:
         claim = rf"$\mathcal{{F}} {'>' if problem.strict else _SIDES[1]} 0$"
         yield rf"Then {claim} {outcome} point of $\mathcal{{S}}$.\par"
+        if problem.vector:
+            yield "That is, the matrix with the rows"
+            yield display(notation.rows(matrix_of(problem.objective, problem.vector)))
+            yield f"is {'' if findings.empty else 'not '}positive semidefinite there.\\par"
         return
     best = rf"\{'inf' if problem.sign > 0 else 'sup'}_{{\mathcal{{S}}}} \mathcal{{F}}"
     if findings.empty:

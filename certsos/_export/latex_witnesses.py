@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
-from certsos._export.latex_terms import MOST_TERMS, Notation, display, in_rows, number
+from certsos._export.latex_terms import (
+    MOST_TERMS,
+    Notation,
+    display,
+    in_rows,
+    matrix_symbol,
+    number,
+)
 from certsos._model.polynomial import Polynomial
 from certsos._proof.steps import Curve, Witness
 
@@ -29,6 +36,12 @@ def point_or_box(witness: Witness, notation: Notation) -> Iterator[str]:
 
     yield rf"\medskip Consider the {'box' if witness.radii else 'point'}"
     yield display(in_rows([*map(coordinate, witness.centre)]) or ["()"])
+    for place, terms in enumerate(witness.factors):
+        if terms is not None:
+            yield f"For ${matrix_symbol(place)}$, show that it is the sum of the"
+            yield r"$\mathsf{w}\,\mathsf{b}\,\mathsf{b}^T$, and so semidefinite, for these pairs:"
+            pairs = (rf"{number(t.weight)},\ {notation.rows((t.vector,))[0]}" for t in terms)
+            yield display([*pairs] or [r"\mbox{none}"])
     if not witness.radii:
         yield r"Evaluation shows that it lies in $\mathcal{S}$ and is as the theorem claims."
         return

@@ -75,6 +75,8 @@ def _move(problem: Problem, facts: Facts, step: steps.Step) -> Move:
     match step:
         case steps.Combine():
             return Move(step, facts, (*facts, step.fact))
+        case steps.Semidefinite():
+            return Move(step, facts, (*facts, Constraint(step.polynomial)))
         case steps.Split():
             after = (*facts, Constraint(-step.polynomial, Relation.POSITIVE))
             return Move(step, facts, after, (((*facts, Constraint(step.polynomial)), step.proof),))

@@ -38,7 +38,10 @@ def claimed(problem: Problem, findings: Findings) -> Findings:
 def short_witness(problem: Problem, witness: Witness, reached: fmpq | None) -> Witness:
     """One that the checker accepts, and that reaches this value. At worst, the one given."""
     polynomials = [problem.objective, *(c.polynomial for c in problem.constraints)]
-    if len(witness.centre) + sum(len(p.terms) for p in polynomials) > _MOST_TERMS:
+    if (
+        witness.factors
+        or len(witness.centre) + sum(len(p.terms) for p in polynomials) > _MOST_TERMS
+    ):
         return witness
     names = (*problem.variables, *problem.quantities)
     # A box in variables of the search's own says nothing about the problem's.

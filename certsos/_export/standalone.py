@@ -15,7 +15,7 @@ from contextlib import suppress
 from copy import copy
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import combinations_with_replacement, groupby
+from itertools import combinations_with_replacement, groupby, repeat
 from math import ceil, floor, inf
 from typing import Any
 
@@ -155,6 +155,20 @@ def optional(data: Any, version: int, **defaults: Any) -> list[Any]:
     rest = dict(typed(data, dict))
     values = [rest.pop(name, value) if version == 2 else value for name, value in defaults.items()]
     return [rest, *values]
+
+
+def minor_sums(rows: list[list[Poly]]) -> list[Poly]:
+    """The sums of the principal minors of each size, by Faddeev and LeVerrier's recurrence."""
+    size, sums = len(rows), [term(1)]
+    power = [[term(0)] * size] * size
+    for k in range(1, size + 1):
+        rest = [
+            [add(neg(p), sums[-1] if i == j else {}) for j, p in enumerate(power[i])]
+            for i in range(size)
+        ]
+        power = [[add(*map(mul, row, column)) for column in rest] for row in rows]
+        sums.append(mul(term(Fraction(1, k)), add(*(power[i][i] for i in range(size)))))
+    return sums[1:]
 
 
 def zero_in_ball(equations: list[Poly], cholesky: Any) -> None:
@@ -475,13 +489,19 @@ class Checker:
         problem, definitions, self.conditions, self.claim, integers = optional(
             problem, version, definitions=[], conditions=[], claim=None, integers=[]
         )
+        problem, matrices, vector, complexes = optional(
+            problem, version, matrices=[], vector=[], complexes=[]
+        )
+        self.matrices = [*map(self.matrix, each(matrices))]
+        self.vector, self.complexes = ([*map(self.name, each(x))] for x in (vector, complexes))
         self.definitions, self.declared = (
             Definitions(self, definitions),
             [*map(self.name, each(integers))],
         )
-        self.is_polynomial = (
-            not (each(self.conditions) or definitions or integers) and self.claim is None
-        )
+        is_large = not all(has_minors for _, has_minors in self.matrices)
+        need(not (is_large and (definitions or integers)), "a matrix needs its minors here")
+        is_typed = each(self.conditions) or definitions or integers or self.claim is not None
+        self.is_polynomial = not (is_typed or is_large)
         quantities = self.definitions.quantities
         need(quantities.keys().isdisjoint(self.declared), "an integer is not a variable")
         self.integers = {*self.declared, *(x for x in quantities if quantities[x] == "floor")}
@@ -492,11 +512,65 @@ class Checker:
         self.optimizes = self.goal in ("minimize", "maximize")
         self.sign = -1 if self.goal == "maximize" else 1
         self.strict = typed(strict, bool)
-        self.pose(self.poly(top), self.poly(bottom), [self.fact(f) for f in each(constraints)])
+        minors = [(e, ">=") for rows, has in self.matrices if has for e in minor_sums(rows)]
+        self.pose(self.poly(top), self.poly(bottom), [*minors, *map(self.fact, each(constraints))])
+        self.minor_count, free = len(minors), set(self.vector)
+        entries = names_in(*(p for rows, _ in self.matrices for row in rows for p in row))
+        need(entries.isdisjoint(quantities), "a matrix has a quantity")
+        if free:
+            is_claim = self.goal == "prove" and not self.strict and self.claim is None
+            need(is_claim and all(sum(x in free for x in m) == 2 for m in self.top), "no form")
+            tied = names_in(*(p for p, _ in self.constraints)) | entries | self.definitions.used
+            is_free = free.isdisjoint((*tied, *quantities, *self.declared))
+            need(is_free and len(free) == len(self.vector), "the vector is not free")
+        named = set(self.complexes)
+        halves = {f"{part}({z})" for z in named for part in ("re", "im")}
+        is_distinct = len(named) == len(self.complexes) and named.isdisjoint(self.variables)
+        need(is_distinct and (named | halves).isdisjoint((*quantities, *free)), "a name is taken")
+
+    def matrix(self, data: Any) -> tuple[list[list[Poly]], bool]:
+        entries, has_minors = fields(data, "entries minors")
+        rows = [[*map(self.poly, each(row))] for row in each(entries)]
+        need(rows and all(len(row) == len(rows) for row in rows), "a matrix is not square")
+        need(rows == [*map(list, zip(*rows, strict=True))], "a matrix is not symmetric")
+        return rows, typed(has_minors, bool)
+
+    def semidefinite(self, step: Any) -> tuple[Poly, str]:
+        _, index, vector, squares, stated = fields(step, "step matrix vector squares polynomial")
+        rows, names = pick(self.matrices, index)[0], [*map(self.name, each(vector))]
+        need(len(set(names)) == len(names) == len(rows), "the vector does not fit the matrix")
+        parts = []
+        for m, c in add(*map(self.squares, each(squares))).items():
+            need(len(pair := [names.index(x) for x in m if x in names]) == 2, "no quadratic form")
+            parts.append(mul(term(c, *(x for x in m if x not in names)), rows[pair[0]][pair[1]]))
+        need(add(*parts) == self.poly(stated), "a matrix's multiplier does not give the polynomial")
+        return add(*parts), ">="
+
+    def factored(self, facts: Facts, factors: Any) -> tuple[Facts, set[str]]:
+        """The facts that a witness with these factors must meet, and the variables in those."""
+        need(len(each(factors)) in (0, len(self.matrices)), "each matrix needs its factors")
+        facts, start, used = [*facts], 0, set[str]()
+        for (rows, has_minors), terms in zip(self.matrices, factors or repeat(None), strict=False):
+            size, start = len(rows), start + len(rows) * has_minors
+            need(has_minors or terms is not None, "a witness does not factor a matrix")
+            if terms is None:
+                continue
+            if has_minors:
+                facts[start - size : start] = [({}, ">=")] * size
+            pairs = (fields(outer, "weight vector") for outer in each(terms))
+            outers = [(number(w), [*map(self.poly, each(v))]) for w, v in pairs]
+            need(all(w >= 0 and len(v) == size for w, v in outers), "a factor does not fit")
+            used |= names_in(*(p for _, v in outers for p in v))
+            for i, j in combinations_with_replacement(range(size), 2):
+                facts.append(
+                    (add(rows[i][j], *(mul(term(-w), v[i], v[j]) for w, v in outers)), "==")
+                )
+        return facts, used
 
     def pose(self, top: Poly, bottom: Poly, constraints: Facts) -> None:
         self.top, self.bottom, self.constraints = top, bottom, constraints
         used = names_in(self.top, self.bottom, *(p for p, _ in self.constraints))
+        used |= names_in(*(p for rows, _ in self.matrices for row in rows for p in row))
         known = self.definitions
         self.variables = sorted(
             used.union(known.used, known.quantities, self.declared), key=natural
@@ -544,6 +618,9 @@ class Checker:
             return []
         if first == "critical" and self.is_polynomial:
             (facts, assumed), proof = self.critical(facts, proof[0]), proof[1:]
+        while first == "semidefinite" and self.version == 2:
+            facts, proof = [*facts, self.semidefinite(proof[0])], proof[1:]
+            first = typed(proof[0], dict).get("step") if proof else None
         self.refute(facts, proof, self.integers)
         return assumed
 
@@ -787,13 +864,16 @@ class Checker:
 
     def witness(self, data: Any) -> Fraction:
         """The worst value that the objective can have at the point."""
-        data, reductions, cholesky = optional(data, self.version, reductions=[], cholesky=None)
+        data, reductions, cholesky, factors = optional(
+            data, self.version, reductions=[], cholesky=None, factors=[]
+        )
         at, widths, solved, inverse, extra = fields(
             data, "centre radii equations inverse multiples"
         )
         centre, radii = ({x: number(v) for x, v in self.by_name(d).items()} for d in (at, widths))
         equations, facts = [(self.poly(p), "==") for p in each(solved)], self.opening(None)
-        need({*self.variables, *radii} <= set(centre), "a witness leaves out a variable")
+        facts, used = self.factored(facts, factors)
+        need({*self.variables, *radii, *used} <= set(centre), "a witness leaves out a variable")
         is_whole = (x not in radii and centre[x].denominator == 1 for x in self.integers)
         need(all(is_whole), "an integer variable does not get an integer")
         need(all(radius > 0 for radius in radii.values()), "a radius is not positive")
@@ -859,7 +939,9 @@ class Checker:
                 return settled(q), growth
             return (q[max(q)], len(max(q)) - n * len(max(under))) if q else (ZERO, 0)
 
-        need(all(holds(leading(p)[0], r) for p, r in self.constraints), "a curve is not feasible")
+        minors = [(e, ">=") for rows, has in self.matrices if not has for e in minor_sums(rows)]
+        facts = self.constraints + minors
+        need(all(holds(leading(p)[0], r) for p, r in facts), "a curve is not feasible")
         for values in (divided(tops[x], under) for x in self.integers):
             is_whole = values is not None and all(c.denominator == 1 for c in values.values())
             need(is_whole and not (ends and any(values or ())), "an integer does not stay one")
@@ -874,7 +956,12 @@ class Checker:
         if self.goal == "prove":
             head += " > 0" if self.strict else " >= 0"
         lines = [head if self.claim is None else f"prove condition {self.claim}"]
-        lines += [f"  where {show(p)} {relation} 0" for p, relation in self.constraints]
+        stated = self.constraints[self.minor_count :]
+        lines += [f"  where {show(p)} {relation} 0" for p, relation in stated]
+        for rows, _ in self.matrices:
+            listed = ", ".join(f"[{', '.join(map(show, row))}]" for row in rows)
+            lines.append(f"  where [{listed}] is positive semidefinite")
+        lines += [f"  where {spelt(name)} is complex" for name in self.complexes]
         lines += [f"  where condition {place} holds" for place in self.conditions]
         lines += [f"  where {spelt(name)} is an integer" for name in self.declared]
         needed = dict.fromkeys(sorted(x for kind, x, _ in self.demands if kind == "defined"))

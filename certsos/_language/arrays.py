@@ -125,7 +125,7 @@ def _related(relation: Any) -> list[Any]:
     if relation.rel_op not in ("==", "!=") and sum(size > 1 for size in shape) > 1:
         raise Refusal(
             f"{relation.rel_op} between matrices may mean each entry, or that the difference is "
-            "semidefinite; for the first, list the entries' inequalities"
+            "semidefinite; list the entries' inequalities, or write certsos.psd(A - B)"
         )
     count = len(_flat(next(filter(is_array, sides))))
     left, right = (_flat(side) if is_array(side) else [side] * count for side in sides)

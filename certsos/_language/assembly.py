@@ -1,25 +1,38 @@
 """From the readers' graph to a problem: what it uses, in order, with negations pushed down."""
 
 from collections.abc import Generator, Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from certsos._language.complex_numbers import ComplexExpansion
 from certsos._language.expansion import Expansion
 from certsos._language.graph import (
+    IMAGINARY,
+    MARK,
     Combination,
     Comparison,
     Condition,
     Expression,
     Negation,
+    Semidefinite,
     defined,
 )
+from certsos._language.source import Refusal
 from certsos._model.definitions import Atom, Definition, Junction, Operation, Quantity, Test, Word
 from certsos._model.lowering import lowered
-from certsos._model.polynomial import Polynomial
+from certsos._model.matrices import Matrix, Rows
+from certsos._model.polynomial import Polynomial, natural_order
 from certsos._model.problem import Constraint, Goal, Hints, Problem, Relation
+from certsos._model.problem import parts as halves
+from certsos._proof.guards import Rejected, metered
+from certsos._proof.matrices import minor_sums
 
 _SMALL_QUOTIENT, _LOW_DEGREE = 3_000, 6
 """Fractions in an objective are put over one denominator within so many products of terms, and up
 to this degree. Beyond that, the search does better with them apart."""
+_MOST_MINOR_ROWS, _MOST_MINOR_TERMS = 4, 400
+"""Up to these sizes a matrix's minors are constraints too, so that every method can take it."""
 
 Node = str | tuple[Condition, bool]
 """A quantity's name, or a condition and whether it is meant or denied."""
@@ -35,6 +48,7 @@ def assemble(
     strict: bool = False,
     claim: Condition | None = None,
     is_shared: bool = False,
+    vector: Sequence[str] = (),
 ) -> Problem:
     """The problem whose objective, or inequality to prove, was written as these terms.
 
@@ -50,21 +64,54 @@ def assemble(
     problem = Problem(
         goal,
         objective,
-        tuple(assembly.constraints),
+        (*assembly.minors, *assembly.constraints),
         strict,
         hints=assembly.hints(summands, total),
         definitions=tuple(assembly.definitions),
         conditions=tuple(dict.fromkeys(assembly.conditions)),
         claim=place,
         integers=tuple(dict.fromkeys(assembly.integers)),
+        matrices=tuple(assembly.matrices),
+        vector=tuple(vector),
     )
     problem = _with_short_names(problem)
+    if expansion.has_matrices or isinstance(expansion, ComplexExpansion):
+        problem = _without_marks(problem, expansion)
     is_quotient = not problem.integers and all(
         _is_plain(definition) for definition in problem.definitions
     )
     plain = lowered(problem, _SMALL_QUOTIENT) if is_quotient else None
     is_single = len(problem.quantities) == 1
     return plain if plain and (is_single or plain.denominator.degree <= _LOW_DEGREE) else problem
+
+
+def _without_marks(problem: Problem, expansion: Expansion) -> Problem:
+    """A mark that is left shows a matrix or a complex number where a real one must stand."""
+    marks = {name for name in problem.variables if name.startswith(MARK)}
+    if marks - {IMAGINARY}:
+        raise Refusal("a matrix can only be compared, as in [[a, b], [b, c]] >> 0")
+    if IMAGINARY in problem.objective.variables:
+        raise Refusal("the objective must be real; take its re(...), im(...) or abs(...)")
+    if marks:
+        raise Refusal("a complex number stands where a real one must")
+    if problem.has_large_matrix and (problem.definitions or problem.integers):
+        raise Refusal(
+            f"beside fractions, roots, alternatives or integers, a matrix may have at most "
+            f"{_MOST_MINOR_ROWS} rows, and entries of few terms"
+        )
+    hinted = [*problem.hints.summands, *(root for _, root in problem.hints.squares)]
+    is_marked = any(name.startswith(MARK) for p in hinted for name in p.variables)
+    used = (z for z in expansion.complexes if not set(halves(z)).isdisjoint(problem.variables))
+    return replace(
+        problem, complexes=natural_order(used), hints=Hints() if is_marked else problem.hints
+    )
+
+
+def _minors(rows: Rows) -> list[Polynomial] | None:
+    """None if they are too long to form."""
+    with suppress(Rejected), metered(rows):
+        return minor_sums(rows)
+    return None
 
 
 def _is_plain(definition: Definition) -> bool:
@@ -89,12 +136,14 @@ def _conjuncts(conditions: Sequence[Condition], once: bool) -> Iterator[tuple[Co
 def _needs(claim: Condition) -> list[str]:
     pending, seen, names = [claim], {claim}, set[str]()
     while pending:
-        if isinstance(condition := pending.pop(), Comparison):
-            names |= condition.expression.needs
+        if isinstance(condition := pending.pop(), Comparison | Semidefinite):
+            names |= (
+                condition.expression if isinstance(condition, Comparison) else condition
+            ).needs
             continue
-        parts = [condition.part] if isinstance(condition, Negation) else condition.parts
-        pending += [part for part in parts if part not in seen]
-        seen.update(parts)
+        inner = [condition.part] if isinstance(condition, Negation) else condition.parts
+        pending += [part for part in inner if part not in seen]
+        seen.update(inner)
     return sorted(names)
 
 
@@ -113,10 +162,15 @@ class _Assembly:
         self.constraints: list[Constraint] = []
         self.conditions: list[int] = []
         self.integers: list[str] = []
+        self.matrices: list[Matrix] = []
+        self.minors: list[Constraint] = []
         self._done: dict[Node, Any] = {}
         self._places: dict[Hashable, int] = {}
 
     def demand(self, condition: Condition, is_meant: bool) -> None:
+        if isinstance(condition, Semidefinite) and is_meant:
+            self._demand_matrix(condition)
+            return
         if isinstance(condition, Combination) and not condition.parts:
             self.constraints.append(Constraint(Polynomial.constant(-1)))
             return
@@ -142,6 +196,28 @@ class _Assembly:
                 return
             condition = Comparison(Expression(polynomial), sign)
         self.conditions.append(self.visit((condition, is_meant)))
+
+    def _demand_matrix(self, condition: Semidefinite) -> None:
+        rows = condition.rows
+        if condition.needs or any(self._quantities(entry) for row in rows for entry in row):
+            for part in self._by_minors(condition).parts:
+                self.demand(part, True)
+            return
+        minors = _minors(rows) if len(rows) <= _MOST_MINOR_ROWS else None
+        is_short = minors is not None and sum(len(p.terms) for p in minors) <= _MOST_MINOR_TERMS
+        self.matrices.append(Matrix(rows, is_short))
+        self.minors += map(Constraint, minors if minors and is_short else ())
+
+    def _by_minors(self, condition: Semidefinite) -> Combination:
+        if (minors := _minors(condition.rows)) is None:
+            raise Refusal(
+                "this matrix is too large to stand under 'or' or 'not', or to hold fractions or "
+                "roots; name those with new variables"
+            )
+        tests: list[Condition] = [
+            Comparison(Expression(p, (), condition.needs), ">=") for p in minors
+        ]
+        return Combination(Word.AND, tests)
 
     def polynomial(self, polynomial: Polynomial) -> Polynomial:
         """Itself, once its quantities are listed."""
@@ -187,6 +263,8 @@ class _Assembly:
             yield from self._used_by(call.arguments)
             return self._add(node, Quantity(node, call.operation, call.arguments, index))
         condition, is_meant = node
+        if isinstance(condition, Semidefinite):
+            return (yield (self._by_minors(condition), is_meant))
         if isinstance(condition, Negation):
             return (yield (condition.part, not is_meant))
         if isinstance(condition, Comparison):
@@ -221,11 +299,16 @@ class _Assembly:
 
 
 def _with_short_names(problem: Problem) -> Problem:
-    """The quantities as t1, t2 and so on, with more letters if variables have such names."""
-    if not problem.quantities:
+    """The quantities as t1, t2, ... and the vector as v1, ..., with more letters if need be."""
+    if not (problem.quantities or problem.vector):
         return problem
     hinted = {x for p in problem.hints.summands for x in p.variables}
-    stem, taken = "t", {name.rstrip("0123456789") for name in (*problem.variables, *hinted)}
-    while stem in taken:
-        stem += "t"
-    return problem.renamed({name: f"{stem}{k}" for k, name in enumerate(problem.quantities, 1)})
+    taken = {name.rstrip("0123456789") for name in (*problem.variables, *hinted)}
+    taken |= {name[3:-1].rstrip("0123456789") for name in problem.variables if name[-1:] == ")"}
+    names: dict[str, str] = {}
+    for letter, marked in (("t", problem.quantities), ("v", problem.vector)):
+        stem = letter
+        while stem in taken:
+            stem += letter
+        names |= {name: f"{stem}{k}" for k, name in enumerate(marked, 1)}
+    return problem.renamed(names)

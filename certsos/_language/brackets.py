@@ -5,6 +5,8 @@ from itertools import pairwise
 
 from flint import fmpq
 
+from certsos._language.complex_numbers import FUNCTIONS as PARTS
+from certsos._language.complex_numbers import ComplexExpansion
 from certsos._language.expansion import Expansion
 from certsos._language.graph import Condition, Expression, Negation, all_of, any_of
 from certsos._language.source import Refusal
@@ -14,7 +16,7 @@ from certsos._model.rational import ONE
 FUNCTIONS = {"sqrt": 1, "abs": 1, "min": 0, "max": 0}
 """With the number of arguments, or 0 for two or more."""
 _OF_FILES = {"sqr": 1, "power": 2}
-SET = "{}"
+SET, ROW, MATRIX = "{}", "[]", "[[]]"
 
 
 @dataclass
@@ -45,8 +47,8 @@ class Chain:
 
 def related(expansion: Expansion, left: Expression, sign: str, right: Expression) -> Condition:
     if sign == "!=":
-        return Negation(expansion.compare(left, "==", right))
-    return expansion.compare(left, sign, right)
+        return Negation(expansion.relate(left, "==", right))
+    return expansion.relate(left, sign, right)
 
 
 @dataclass(slots=True)
@@ -56,6 +58,7 @@ class Bracket:
     function: str = ""
     arguments: list[Expression] = field(default_factory=list)
     """For a set, the first is the expression that is said to be in it."""
+    rows: list[list[Expression]] = field(default_factory=list)
     terms: list[Expression] = field(default_factory=list)
     factors: list[Expression] = field(default_factory=list)
     negative: bool = False
@@ -122,7 +125,9 @@ class Bracket:
         """The function's value at its arguments."""
         name, (first, *rest) = self.function, self.arguments
         if name == SET:
-            return any_of([expansion.compare(first, "==", member) for member in rest])
+            return any_of([expansion.relate(first, "==", member) for member in rest])
+        if isinstance(expansion, ComplexExpansion) and name in PARTS:
+            return expansion.part(name, first)
         wanted = (FUNCTIONS | _OF_FILES)[name]
         if len(self.arguments) != wanted and (wanted or not rest):
             count = {0: "two or more arguments", 1: "one argument", 2: "two arguments"}[wanted]

@@ -6,7 +6,17 @@ from math import prod
 from flint import fmpq
 
 from certsos._language import limits
-from certsos._language.graph import MARK, Call, Comparison, Condition, Expression, all_of, defined
+from certsos._language.graph import (
+    MARK,
+    Call,
+    Comparison,
+    Condition,
+    Expression,
+    all_of,
+    defined,
+    is_real,
+)
+from certsos._language.matrices import has_matrix, marked, semidefinite, unmarked
 from certsos._language.numerals import exact_number
 from certsos._language.source import Refusal
 from certsos._model.definitions import Operation
@@ -43,6 +53,8 @@ class Expansion:
     def __init__(self, polynomial_only: bool = False) -> None:
         self.budget = limits.Budget()
         self.polynomial_only = polynomial_only
+        self.has_matrices = False
+        self.complexes: frozenset[str] = frozenset()
         self.calls: dict[str, Call] = {}
         self._names: dict[Hashable, str] = {}
 
@@ -62,6 +74,27 @@ class Expansion:
             return Expression(polynomial, ((coefficient, _polynomial({half: ONE})),))
         return Expression(polynomial)
 
+    def variable(self, name: str) -> Expression:
+        return self.term(ONE, (name,))
+
+    def matrix(self, rows: Sequence[Sequence[Expression]]) -> Expression:
+        if self.polynomial_only:
+            raise Refusal("a matrix is not a polynomial, as it must be here")
+        self.has_matrices = True
+        self.budget.pay(sum(1 + len(entry.polynomial.terms) for row in rows for entry in row))
+        return marked(rows)
+
+    def is_real(self, expression: Expression) -> Condition:
+        return is_real(expression)
+
+    def require_ordered(self, *sides: Expression) -> None:
+        """For the sides of an inequality."""
+        if self.has_matrices and any(map(has_matrix, sides)):
+            raise Refusal(
+                ">= between matrices may mean each entry, or that the difference is semidefinite; "
+                "write >> for the second, or list the entries' inequalities"
+            )
+
     def add(self, parts: Sequence[Expression]) -> Expression:
         if len(parts) == 1:
             return parts[0]
@@ -78,6 +111,25 @@ class Expansion:
         if sign[0] == "<":
             left, right = right, left
         return Comparison(self.subtract(left, right), sign.replace("<", ">"))
+
+    def relate(self, left: Expression, sign: str, right: Expression) -> Condition:
+        """The same, for sides that may be matrices or complex."""
+        if sign[0] == "<":
+            left, right, sign = right, left, sign.replace("<", ">")
+        if sign in (">", ">="):
+            self.require_ordered(left, right)
+        difference = self.subtract(left, right)
+        if sign == ">>":
+            return semidefinite(difference)
+        if self.has_matrices and has_matrix(difference):
+            entries = (p for row in unmarked(difference.polynomial) for p in row if p)
+            return all_of(
+                [self._tested(Expression(p, (), difference.needs), sign) for p in entries]
+            )
+        return self._tested(difference, sign)
+
+    def _tested(self, difference: Expression, sign: str) -> Condition:
+        return Comparison(difference, sign)
 
     def scale(self, expression: Expression, factor: fmpq) -> Expression:
         if factor == ONE:

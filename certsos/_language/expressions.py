@@ -8,9 +8,11 @@ from typing import cast
 from flint import fmpq
 
 from certsos._language import limits
-from certsos._language.brackets import FUNCTIONS, SET, Bracket, Chain
+from certsos._language.brackets import FUNCTIONS, MATRIX, ROW, SET, Bracket, Chain
+from certsos._language.complex_numbers import DOMAINS, ComplexExpansion
+from certsos._language.complex_numbers import FUNCTIONS as PARTS
 from certsos._language.expansion import Expansion
-from certsos._language.graph import Comparison, Condition, Expression, is_real
+from certsos._language.graph import ENTRY, Comparison, Condition, Expression, all_of
 from certsos._language.names import FUNCTIONS as KNOWN_FUNCTIONS
 from certsos._language.names import Names, function_refusal, is_wordlike
 from certsos._language.source import Refusal, Source, brief
@@ -31,6 +33,8 @@ _MINUS_ONE = -ONE
 _IN = re.compile(r"\s*(?:in\b|∈)", re.I)
 _DECIMAL_COMMA = re.compile("[0-9],[0-9]")
 _THOUSANDS = re.compile(",0[0-9]")
+_DOUBLE = re.compile(r"\[\s*+\[")
+_MATRIX_RELATION = re.compile("<<|>>|[⪰≽⪯≼]")
 _SIGN = re.compile(r"\s*[-+−–]")
 _CALL = re.compile(r"\s*\(")
 _INDEX = re.compile(r"\(\s*[0-9]+\s*[,)]")
@@ -53,10 +57,18 @@ class Dialect:
 class Parser:
     """Reads the expressions of one problem. Call `names.check()` after the last."""
 
-    def __init__(self, dialect: Dialect | None = None, polynomial_only: bool = False) -> None:
+    def __init__(
+        self,
+        dialect: Dialect | None = None,
+        polynomial_only: bool = False,
+        expansion: Expansion | None = None,
+    ) -> None:
         self.names = Names()
         self.dialect = dialect
-        self.expansion = Expansion(polynomial_only)
+        self.expansion = expansion or Expansion(polynomial_only)
+        self._complex = expansion if isinstance(expansion, ComplexExpansion) else None
+        self._row: tuple[Expression, list[Expression]] = Expression(Polynomial()), []
+        """The last row of a matrix: what stands for it, and its entries."""
         self._monomials: dict[str, Monomial] = {}
         self._source = Source("")
         self._place = self._next = self._end = 0
@@ -173,16 +185,26 @@ class Parser:
         if token.lower() in ("integers", "ℤ".lower()):
             return Comparison(member, "in")
         if token.lower() in ("reals", "ℝ".lower()):
-            return is_real(member)
+            return self.expansion.is_real(member)
+        if token.lower() in DOMAINS and self.expansion.complexes:
+            names = self.expansion.complexes & {x[3:-1] for x in member.polynomial.variables}
+            if any(self.expansion.variable(z).polynomial == member.polynomial for z in names):
+                return all_of([])
+        if token.lower() in DOMAINS:
+            raise Refusal(
+                "'in complex' follows one variable's name, among the constraints of minimize, "
+                "maximize, prove or refute"
+            )
         raise Refusal(
-            "after 'in' comes 'integers', or a list of values such as {0, 1}; "
+            "after 'in' comes 'integers', 'complex', or a list of values such as {0, 1}; "
             "write a range as a <= x <= b"
         )
 
     def _operand(self, stack: list[Bracket]) -> Expression | None:
         """A number, a name or a plain term; or None after a sign or an opening bracket."""
         top, text = stack[-1], self._source.text
-        if not top.factors and not top.tower and (plain := self._plain_terms(top)):
+        is_start = not (top.factors or top.tower or self._complex)
+        if is_start and (plain := self._plain_terms(top)):
             return plain
         kind, token = self._token()
         call = _CALL.match(text, self._next, self._end)
@@ -199,7 +221,13 @@ class Parser:
                 if function in KNOWN_FUNCTIONS - FUNCTIONS.keys():
                     raise Refusal(function_refusal(token))
                 raise Refusal(f"the function or indexed name '{brief(token)}' is not supported")
-            return self.expansion.term(ONE, (self._variable(token, bool(call)),))
+            if (
+                self._complex
+                and token in ("I", "i", "j")
+                and self._is_undeclared(token, self._complex)
+            ):
+                return self._imaginary_unit(token, self._complex)
+            return self.expansion.variable(self._variable(token, bool(call)))
         elif token in CLOSERS:
             stack.append(Bracket(self._place, CLOSERS[token]))
         elif token == "|" and not self.dialect:
@@ -218,7 +246,21 @@ class Parser:
     def _is_function(self, token: str, function: str) -> bool:
         if self.dialect:
             return function in self.dialect.functions
-        return function in FUNCTIONS and token not in self.names.declared
+        is_known = function in FUNCTIONS or (self._complex is not None and function in PARTS)
+        return is_known and token not in self.names.declared
+
+    def _is_undeclared(self, name: str, expansion: ComplexExpansion) -> bool:
+        return not any(
+            name in s for s in (self.names.declared, expansion.complexes, expansion.reals)
+        )
+
+    def _imaginary_unit(self, token: str, expansion: ComplexExpansion) -> Expression:
+        if token != "I":
+            raise Refusal(
+                f"beside complex variables '{token}' is ambiguous; write I for the imaginary "
+                f"unit, or add the constraint '{token} in reals'"
+            )
+        return expansion.unit
 
     def _plain_terms(self, top: Bracket) -> Expression | None:
         """Take a run of plain terms. The last is returned, as the operand before what follows."""
@@ -275,6 +317,8 @@ class Parser:
             raise Refusal(f"'{shown}(...)' is ambiguous; write an index in [ ], a product with *")
         if called:
             cause = f"the function '{shown}' is not polynomial; for a product write {shown}*(...)"
+            if spelling.lower() in PARTS:
+                cause = f"'{shown}' needs a complex variable; add a constraint such as z in complex"
             self.names.doubts.setdefault(name, (self._source, self._place, cause))
         elif not self.dialect and _QUALIFIED.match(self._source.text, self._place, self._end):
             cause = f"'{shown}' may be a word or a variable; for a product write * after it"
@@ -351,7 +395,9 @@ class Parser:
         if not token:
             self._place = top.position
             raise Refusal("this bracket is not closed")
-        takes_more = top.function in (SET, "min", "max", "power")
+        if not top.function and not self.dialect:
+            top.function = self._listing(stack, last, token)
+        takes_more = top.function in (SET, ROW, MATRIX, "min", "max", "power")
         if token != top.closer and not (token == "," and takes_more):
             raise Refusal(unexpected(token, self._source.text, place, f"'{top.closer}'"))
         if token == "," and _DECIMAL_COMMA.match(self._source.text, place - 1):
@@ -361,10 +407,19 @@ class Parser:
         if chain.is_expression:
             value = self.expansion.add(chain.sides[0])
             top.arguments.append(value)
+            if top.function == MATRIX:
+                top.rows.append(self._row[1] if value is self._row[0] else [value])
             if token == ",":
                 return None
             self._has_bars |= token == "|"
-            value = top.called(self.expansion) if top.function else value
+            if top.function == ROW:
+                self._row = self.expansion.term(ONE, (ENTRY + "row",)), top.arguments
+                value = self._row[0]
+            elif top.function == MATRIX:
+                self._place = top.position
+                value = self.expansion.matrix(top.rows)
+            elif top.function:
+                value = top.called(self.expansion)
         else:
             value = chain.condition(self.expansion)
         stack.pop()
@@ -372,6 +427,16 @@ class Parser:
             self._place = top.position
             raise Refusal("a condition cannot stand in an expression")
         return value
+
+    def _listing(self, stack: list[Bracket], last: Expression | Condition, token: str) -> str:
+        """Square brackets also group. They are a matrix or its row once a comma shows it."""
+        top, text = stack[-1], self._source.text
+        if top.closer != "]" or top.chain or top.alternatives or not isinstance(last, Expression):
+            return ""
+        if _DOUBLE.match(text, top.position):
+            is_single = _MATRIX_RELATION.search(text, 0, self._end) and text[self._place - 1] == "]"
+            return MATRIX if token == "," or last is self._row[0] or is_single else ""
+        return ROW if token == "," and _DOUBLE.match(text, stack[-2].position) else ""
 
     def _comma(self, top: Bracket, place: int) -> None:
         """In max(x, 1,5), the commas that have a space suggest that this one is a decimal point."""

@@ -6,6 +6,7 @@ multiples need no arithmetic of their own, and whatever else is done to one leav
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import Any
 
 from certsos._language.arrays import explicit, is_matrix
@@ -95,7 +96,7 @@ def semidefinite(difference: Expression) -> Semidefinite:
     parts = [[by_power(p, IMAGINARY) for p in row] for row in unmarked(difference.polynomial)]
     real, imaginary = ([[p.get(k, Polynomial()) for p in row] for row in parts] for k in (0, 1))
     is_complex = any(map(any, imaginary))
-    for i, j in ((i, j) for i in range(len(real)) for j in range(i, len(real))):
+    for i, j in combinations_with_replacement(range(len(real)), 2):
         if real[i][j] != real[j][i] or imaginary[i][j] != -imaginary[j][i]:
             kind, cause = (
                 ("Hermitian", "are not conjugate") if is_complex else ("symmetric", "differ")

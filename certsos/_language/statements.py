@@ -10,16 +10,19 @@ from dataclasses import dataclass
 from certsos._language.arrays import entries, is_matrix
 from certsos._language.assembly import assemble
 from certsos._language.brackets import Chain
+from certsos._language.complex_numbers import ComplexExpansion, declared_in
 from certsos._language.containers import is_array, is_iterable, is_sympy
 from certsos._language.expansion import Expansion
 from certsos._language.expressions import Parser
-from certsos._language.graph import Condition, Expression, is_real
+from certsos._language.graph import DIRECTION, Condition, Expression, Semidefinite, is_real
+from certsos._language.matrices import MatrixInequality
 from certsos._language.names import INFINITY, Names
 from certsos._language.source import Refusal, Source, within
-from certsos._language.symbolic import Converter
+from certsos._language.symbolic import Converter, complex_symbols
 from certsos._language.vocabulary import Vocabulary
 from certsos._model.errors import InputError
 from certsos._model.lowering import lowered
+from certsos._model.matrices import quadratic_form
 from certsos._model.polynomial import Polynomial
 from certsos._model.problem import Goal, Problem
 from certsos._model.rational import ONE
@@ -65,17 +68,21 @@ def build_problem(
         stated = _labelled(objective, "summand") or {"summand 1": 0}
     elif role == "claim" and is_sympy(objective):
         stated = {role: _conjunction(objective)}
-    reader = _Reader(stated | items, declared, vocabulary=vocabulary)
+    reader = _Reader(stated | items, declared, vocabulary=vocabulary, may_be_complex=True)
     _warn_of_decided(items)
     _warn_of_lost(stated | items, reader.converter.vocabulary)
     expansion, conditions, terms = reader.expansion, list[Condition](), list[Expression]()
-    claim, strict = None, False
+    claim, strict, vector = None, False, list[str]()
     for label, chain in reader.chains.items():
         with reader.placed(label):
             if label not in stated:
                 conditions.append(chain.condition(expansion))
             elif goal is Goal.PROVE:
                 terms, strict, claim = _claim(expansion, chain)
+                if isinstance(claim, Semidefinite):
+                    vector = [f"{DIRECTION}{k}" for k in range(len(claim.rows))]
+                    form = quadratic_form(claim.rows, vector)
+                    terms, claim = [Expression(form, (), claim.needs)], None
             elif not chain.is_expression:
                 raise Refusal(f"{goal} takes an expression, not a relation")
             else:
@@ -89,15 +96,17 @@ def build_problem(
         )
     conditions += reader.converter.assumptions(conditions)
     with reader.placed(role):
-        return assemble(expansion, goal, terms, conditions, strict=strict, claim=claim)
+        return assemble(
+            expansion, goal, terms, conditions, strict=strict, claim=claim, vector=vector
+        )
 
 
 def as_polynomial(problem: Problem) -> Problem:
     """For what has a meaning only for a polynomial, or a quotient of two, under polynomials."""
     if (found := lowered(problem)) is None:
         raise InputError(
-            "this needs a polynomial problem, with no roots, absolute values, alternatives or "
-            "unbounded integers, and no fraction outside the objective"
+            "this needs a polynomial problem, with no roots, absolute values, alternatives, large "
+            "matrices or unbounded integers, and no fraction outside the objective"
         )
     return found
 
@@ -184,10 +193,12 @@ def _claim(expansion: Expansion, chain: Chain) -> tuple[list[Expression], bool, 
     """The terms of an inequality and whether it is strict; or any other condition."""
     if chain.is_expression:
         raise Refusal("prove takes a claim, with a relation such as >=, >, <= or <")
-    if len(chain.relations) != 1 or chain.relations[0] in ("==", "!="):
+    if len(chain.relations) != 1 or chain.relations[0] in ("==", "!=", ">>", "<<"):
         return [], False, chain.condition(expansion)
     [sign] = chain.relations
     larger, smaller = chain.sides[:: 1 if sign[0] == ">" else -1]
+    if expansion.has_matrices or isinstance(expansion, ComplexExpansion):
+        expansion.require_ordered(*map(expansion.add, chain.sides))
     return larger + [expansion.scale(term, -ONE) for term in smaller], "=" not in sign, None
 
 
@@ -201,6 +212,22 @@ def _finite_part(passage: Passage, names: Names) -> Passage:
     return Passage(passage.source, start, end)
 
 
+def _entry_label(label: str, i: int, j: int) -> str:
+    return f"{label}, row {i + 1}, column {j + 1}"
+
+
+def _with_entries(items: dict[str, object]) -> dict[str, object]:
+    """With each matrix's entries in its place."""
+    found: dict[str, object] = {}
+    for label, item in items.items():
+        if not isinstance(item, MatrixInequality):
+            found[label] = item
+            continue
+        for i, row in enumerate(item.rows):
+            found |= {_entry_label(label, i, j): entry for j, entry in enumerate(row)}
+    return found
+
+
 class _Reader:
     """The labelled items of one problem, read together because they share their variables."""
 
@@ -210,31 +237,64 @@ class _Reader:
         declared: Iterable[str] = (),
         polynomial_only: bool = False,
         vocabulary: Vocabulary | None = None,
+        may_be_complex: bool = False,
     ) -> None:
-        parser = Parser(polynomial_only=polynomial_only)
+        wholes, items = items, _with_entries(items)
+        self._passages: dict[str, Passage] = {}
+        for label, item in items.items():
+            if isinstance(item, str | Passage):
+                self._passages[label] = (
+                    Passage(Source(item, label), 0, len(item)) if isinstance(item, str) else item
+                )
+        objects = {label: item for label, item in items.items() if label not in self._passages}
+        parser = Parser(None, polynomial_only, self._complex(objects) if may_be_complex else None)
         self.expansion = parser.expansion
         self.converter = Converter(self.expansion, vocabulary or Vocabulary())
-        self.chains: dict[str, Chain] = {label: Chain() for label in items}
-        self._passages: dict[str, Passage] = {}
+        chains: dict[str, Chain] = {}
         # Objects come first: their names are fixed, and the text has to agree with them.
-        for label, item in items.items():
-            if isinstance(item, str):
-                item = Passage(Source(item, label), 0, len(item))
-            if isinstance(item, Passage):
-                self._passages[label] = item
-                continue
+        for label, item in objects.items():
             with self.placed(label):
-                self.chains[label] = self.converter.chain(item, label == "claim")
+                chains[label] = self.converter.chain(item, label == "claim")
         parser.names = Names({*declared, *self.converter.names})
         for label, passage in self._passages.items():
-            part = _finite_part(passage, parser.names) if "constraint" in label else passage
+            is_constraint = "constraint" in label and label in wholes
+            part = _finite_part(passage, parser.names) if is_constraint else passage
             chain = parser.chain(part.source, part.start, part.end)
             if part != passage and chain.logic is not None:
                 chain = parser.chain(passage.source, passage.start, passage.end)
             if part != passage and chain.is_expression:
-                chain = Chain(logic=is_real(self.expansion.add(chain.sides[0])))
-            self.chains[label] = chain
+                with self.placed(label):
+                    self.expansion.require_ordered(member := self.expansion.add(chain.sides[0]))
+                chain = Chain(logic=is_real(member))
+            chains[label] = chain
         parser.names.check()
+        self.chains = {
+            label: self._matrix(label, item, chains)
+            if isinstance(item, MatrixInequality)
+            else chains[label]
+            for label, item in wholes.items()
+        }
+
+    def _complex(self, objects: dict[str, object]) -> ComplexExpansion | None:
+        texts = (p.source.text[p.start : p.end] for p in self._passages.values())
+        complexes, reals = declared_in(texts)
+        symbols, has_unit = complex_symbols(objects.values())
+        return (
+            ComplexExpansion(complexes | symbols, reals)
+            if complexes or symbols or has_unit
+            else None
+        )
+
+    def _matrix(self, label: str, matrix: MatrixInequality, chains: dict[str, Chain]) -> Chain:
+        size = range(len(matrix.rows))
+        with within(label):
+            rows = [[chains[_entry_label(label, i, j)] for j in size] for i in size]
+            if not all(entry.is_expression for row in rows for entry in row):
+                raise Refusal("a matrix's entries are expressions, not relations")
+            whole = self.expansion.matrix(
+                [[self.expansion.add(c.sides[0]) for c in r] for r in rows]
+            )
+        return Chain([[whole], []], [">>"])
 
     def equation(self, chain: Chain) -> Condition:
         """A bare expression is to be zero."""

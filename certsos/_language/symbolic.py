@@ -2,7 +2,7 @@
 
 import numbers
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import reduce
 from typing import Any
@@ -11,6 +11,7 @@ from flint import fmpq, fmpz
 
 from certsos._language import arrays
 from certsos._language.brackets import Chain, related
+from certsos._language.complex_numbers import ComplexExpansion
 from certsos._language.containers import is_sympy
 from certsos._language.expansion import Expansion
 from certsos._language.graph import (
@@ -36,6 +37,7 @@ from certsos._model.rational import ONE
 
 _DENSE = ("rational", "irrational", "algebraic", "transcendental")
 _FUNCTIONS = {"Abs": Operation.ABS, "Min": Operation.MIN, "Max": Operation.MAX}
+_PARTS = {"re": "re", "im": "im", "conjugate": "conj"}
 _CONNECTIVES = ("And", "Or", "Not", "Implies", "Equivalent", "Xor", "ITE")
 
 
@@ -58,6 +60,29 @@ def number_of(item: Any) -> fmpq:
         # The shortest decimal that gives this float is what its author typed.
         return exact_number(str(item))
     raise Refusal(f"expected text, a SymPy expression or a real number, not {type(item).__name__}")
+
+
+def _is_complex_number(item: object) -> bool:
+    return isinstance(item, numbers.Complex) and not isinstance(item, numbers.Real)
+
+
+def complex_symbols(items: Iterable[Any]) -> tuple[set[str], bool]:
+    """The names of those that are assumed or said to be complex, and whether i itself occurs."""
+    names, has_unit = set[str](), False
+    for item in items:
+        has_unit |= _is_complex_number(item)
+        if not is_sympy(item) or item.is_Poly:
+            continue
+        sympy = sys.modules["sympy"]
+        for atom in item.atoms(sympy.Symbol, sympy.Indexed, type(sympy.I), sympy.Contains):
+            has_unit |= atom is sympy.I
+            if isinstance(atom, sympy.Contains):
+                atom, is_complex = atom.args[0], atom.args[1] == sympy.S.Complexes
+            else:
+                is_complex = atom.is_complex and atom.is_real is None
+            if is_complex and isinstance(atom, sympy.Symbol | sympy.Indexed):
+                names.add(atom.name if atom.is_Symbol else variable_name(str(atom)))
+    return names, has_unit
 
 
 def _kind(node: Any) -> str:
@@ -91,7 +116,7 @@ def _operands(node: Any) -> tuple[Any, ...]:
     if kind == "Contains":
         member, domain = node.args
         return (member, *(domain.args if _kind(domain) == "FiniteSet" else ()))
-    return tuple(node.args) if kind in _FUNCTIONS or kind in _CONNECTIVES else ()
+    return tuple(node.args) if kind in (*_FUNCTIONS, *_CONNECTIVES, *_PARTS) else ()
 
 
 def _connect(kind: str, parts: list[Condition]) -> Condition:
@@ -161,6 +186,9 @@ class Converter:
             self.names |= item.variables
             return [self.expansion.term(c, monomial) for monomial, c in item.terms.items()]
         if not is_sympy(item := arrays.scalar(item)):
+            if isinstance(self.expansion, ComplexExpansion) and _is_complex_number(item):
+                turned = self.expansion.scale(self.expansion.unit, number_of(item.imag))
+                return [self.expansion.term(number_of(item.real)), turned]
             return [self.expansion.term(number_of(item))]
         if item.is_Poly:
             if item.domain.characteristic():
@@ -220,6 +248,10 @@ class Converter:
             return expansion.power(*numbers)
         if kind in _FUNCTIONS:
             return expansion.function(_FUNCTIONS[kind], numbers)
+        if isinstance(expansion, ComplexExpansion) and (kind in _PARTS or node is sympy.I):
+            return expansion.part(_PARTS[kind], *numbers) if numbers else expansion.unit
+        if kind in _PARTS:
+            raise Refusal(f"'{kind}' needs a complex variable, such as Symbol('z', complex=True)")
         if node.is_Relational:
             return related(expansion, numbers[0], node.rel_op, numbers[1])
         if kind == "Contains":
@@ -245,10 +277,12 @@ class Converter:
 
     def _member(self, domain: str, member: Expression, *values: Expression) -> Condition:
         if domain == "FiniteSet":
-            return any_of([self.expansion.compare(member, "==", value) for value in values])
+            return any_of([self.expansion.relate(member, "==", value) for value in values])
+        if domain == "Complexes" and isinstance(self.expansion, ComplexExpansion):
+            return is_real(member)
         if domain not in ("Integers", "Reals"):
             raise Refusal("Contains takes Integers or a FiniteSet; write a range with relations")
-        return Comparison(member, "in") if domain == "Integers" else is_real(member)
+        return Comparison(member, "in") if domain == "Integers" else self.expansion.is_real(member)
 
     def _leaf(self, node: Any) -> Expression:
         sympy, name = sys.modules["sympy"], type(node).__name__
@@ -302,7 +336,9 @@ class Converter:
         if self.symbols.setdefault(name, symbol) != symbol:
             raise Refusal(f"two different symbols have the name '{name}'; use one, or rename one")
         self.names.add(name)
-        return self.expansion.term(ONE, (name,))
+        if name in self.expansion.complexes and (symbol.is_real or symbol.is_zero is not None):
+            raise Refusal(f"the complex variable '{name}' can have no other assumption")
+        return self.expansion.variable(name)
 
 
 def _form(comparison: Comparison) -> object:

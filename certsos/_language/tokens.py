@@ -19,9 +19,11 @@ _OPERATORS = {
     "!=": "!= ≠",
     "<": "<",
     ">": ">",
+    ">>": ">> ⪰ ≽",
+    "<<": "<< ⪯ ≼",
 }
 OPERATOR = {typed: meaning for meaning, all_ in _OPERATORS.items() for typed in all_.split()}
-RELATIONS = frozenset(["<=", ">=", "==", "!=", "<", ">"])
+RELATIONS = frozenset(["<=", ">=", "==", "!=", "<", ">", ">>", "<<"])
 WORDS = {"and": "and", "∧": "and", "or": "or", "∨": "or", "not": "not", "¬": "not"}
 WORDS |= {"in": "in", "∈": "in"}
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -30,7 +32,7 @@ FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS + "⁻⁺", "0123456789-+")
 TOKEN = re.compile(
     rf"[\s\u200b\ufeff]*+(?:(?P<number>{NUMBER})|(?P<name>{FOREIGN_NAME})"
     rf"|(?P<superscript>[⁻⁺]?[{SUPERSCRIPTS}]+)"
-    r"|(?P<symbol>\*\*|<=|>=|==|!=|<>|=<|=>|.)|(?P<end>\Z))",
+    r"|(?P<symbol>\*\*|>>(?!=)|<<(?!=)|<=|>=|==|!=|<>|=<|=>|.)|(?P<end>\Z))",
     re.DOTALL,
 )
 

@@ -11,7 +11,12 @@ from certsos._model.problem import Goal, Problem
 from certsos._search.scheduler import Row
 
 _RELAXATION = ("order", "sparsity", "solver")
-_OPENING = ("attempts.critical", "attempts.learning", "attempts.branch:opening")
+_OPENING = (
+    "attempts.critical",
+    "attempts.learning",
+    "attempts.branch:opening",
+    "attempts.matrices",
+)
 _IDEAL = (*_RELAXATION, "radical", "generators")
 
 
@@ -181,9 +186,14 @@ def rows_for(problem: Problem, options: Options) -> tuple[Row, ...]:
         options.sparsity != "auto" or (options.order and problem.optimizes)
     ):
         method = METHODS["sos"]
-    if not problem.is_polynomial:
-        return _beyond_polynomials(method, options)
     candidate = [Row("attempts.candidate:examine", POINTS)] * (options.candidate is not None)
+    if problem.has_large_matrix and method.name not in ("auto", "sos", LOCAL.name):
+        raise InputError(f"the method {method.name} cannot take so large a matrix: use auto or sos")
+    if problem.suits_matrices and method is not LOCAL:
+        if method.name == "sos" or problem.has_large_matrix:
+            return (*candidate, *schedule.MATRICES)
+    elif not problem.is_polynomial and not problem.has_large_matrix:
+        return _beyond_polynomials(method, options)
     return (*candidate, *method.optimize) if problem.optimizes else method.decide
 
 

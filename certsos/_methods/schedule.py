@@ -52,6 +52,7 @@ OPTIMIZE = (
     Row("attempts.minimizer_first:dense",     BOUND,  FIRST, free,  lambda s: s.suits_splitting),
     Row("attempts.curves:early",              CURVE,  FIRST, free,  lambda s: s.seems_unbounded),
     Row("attempts.mixed_orders:first",        BOUND,  FIRST, free,  lambda s: s.opens_mixed),
+    Row("attempts.matrices:bounds",           BOUND,  40,    free,  lambda s: s.suits_matrices),
     Row("attempts.lagrangian:at_kkt_point",   BOUND,  8,     free,  lambda s: s.suits_lagrangian),
     Row("attempts.mixed_orders:steps",        BOUND,  8,     free,  lambda s: s.suits_mixed),
     Row("attempts.mixed_orders:steps",        BOUND,  150,   free,  lambda s: s.leads_mixed),
@@ -73,6 +74,7 @@ DECIDE = (
     Row("attempts.points:first",              POINTS, FIRST),
     Row("attempts.proofs:presolve",           PROOF,  FIRST),
     Row("attempts.proofs:handelman",          PROOF,  FIRST, free,  lambda s: s.is_free),
+    Row("attempts.matrices:proofs",           PROOF,  20,    free,  lambda s: s.suits_matrices),
     Row("attempts.proofs:sparse",             PROOF,  4,     free,  lambda s: s.is_free),
     Row("attempts.proofs:hierarchy",          PROOF,  2),
     Row("attempts.proofs:substituted",        PROOF,  1.5,   free,  lambda s: s.is_free),
@@ -84,6 +86,14 @@ DECIDE = (
     Row("attempts.learning:lemmas",           PROOF,  1,     soon,  lambda s: s.suits_lemmas),
     Row("attempts.learning:guesses",          POINTS, 1,     soon,  lambda s: s.suits_lemmas),
     Row("attempts.points:more",               POINTS, 0.5),
+)
+MATRICES = (  # Where a matrix has no minors, or the method is sos.
+    Row("attempts.points:first",              POINTS, FIRST, free,  lambda s: s.suits_points),
+    Row("attempts.matrices:points",           POINTS, 1,     free,  lambda s: not s.suits_points),
+    Row("attempts.matrices:bounds",           BOUND,  4,     free,  lambda s: s.optimizes),
+    Row("attempts.matrices:proofs",           PROOF,  4,     free,  lambda s: not s.optimizes),
+    Row("attempts.curves:thorough",           CURVE,  1,     soon,  lambda s: s.lacks_floor),
+    Row("attempts.points:more",               POINTS, 0.25,  soon,  lambda s: s.suits_points),
 )
 EXACT = (  # After one of the others has closed the gap, if the user asks for more.
     Row("attempts.exact:optimum",             PROOF,  1,     free,  lambda s: s.is_polynomial),

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from certsos._model.definitions import Atom, Definition, Junction, Operation, Quantity, Test, Word
+from certsos._model.matrices import Rows
 from certsos._model.polynomial import Polynomial
-from certsos._model.problem import Constraint, Problem
+from certsos._model.problem import Constraint, Problem, parts
 
 
 class Unwritable(Exception):
@@ -24,6 +25,7 @@ class Formulas:
         """`defined` is how to say that an expression is. By default it can be read back."""
         self._defined = defined
         self.problem, self._spell, self._longest = problem, spell, longest
+        self._parts = {part: z for z in problem.complexes for part in parts(z)}
         self._texts: dict[int | str, str | None] = {}
         self._room = 50 * longest + 1_000 * len(problem.definitions)
         for place, definition in enumerate(problem.definitions):
@@ -41,6 +43,11 @@ class Formulas:
     def constraint(self, constraint: Constraint) -> str:
         return f"{self.polynomial(constraint.polynomial)} {constraint.relation} 0"
 
+    def semidefinite(self, rows: Rows) -> str:
+        self._fits(sum(1 + len(entry.terms) for row in rows for entry in row))
+        listed = (f"[{', '.join(map(self.polynomial, row))}]" for row in rows)
+        return self._limited(f"[{', '.join(listed)}] >> 0")
+
     def condition(self, place: int) -> str:
         return self._known(place)
 
@@ -48,9 +55,11 @@ class Formulas:
         """All that a feasible point must meet."""
         problem = self.problem
         return [
-            *map(self.constraint, problem.constraints),
+            *(self.semidefinite(matrix.entries) for matrix in problem.matrices),
+            *map(self.constraint, problem.constraints[problem.minor_count :]),
             *map(self.condition, problem.conditions),
             *(f"{self._spell(name)} in integers" for name in problem.integers),
+            *(f"{self._spell(name)} in complex" for name in problem.complexes),
         ]
 
     def _known(self, key: int | str) -> str:
@@ -67,6 +76,8 @@ class Formulas:
         return text
 
     def _factor(self, name: str) -> str:
+        if name in self._parts:
+            return f"{name[:2]}({self._spell(self._parts[name])})"
         return self._known(name) if name in self.problem.quantities else self._spell(name)
 
     def _power(self, name: str, exponent: int, is_alone: bool) -> str:
@@ -93,10 +104,10 @@ class Formulas:
                 return self._defined.format(self.polynomial(polynomial))
             case Atom(test, polynomial):
                 return f"{self.polynomial(polynomial)} {test} 0"
-            case Junction(word, parts):
-                self._fits(sum(len(self._known(part)) for part in parts))
+            case Junction(word, places):
+                self._fits(sum(len(self._known(part)) for part in places))
                 empty = "0 == 0" if word is Word.AND else "0 > 0"
-                return f" {word} ".join(map(self._part, parts)) or empty
+                return f" {word} ".join(map(self._part, places)) or empty
         first, last = definition.arguments[0], definition.arguments[-1]
         match definition.operation:
             case Operation.QUOTIENT:

@@ -34,6 +34,7 @@ def lowered(problem: Problem, work: int = _MOST_WORK) -> Problem | None:
     quantities, arithmetic = problem.quantities, _Arithmetic(work)
     if (
         problem.claim is not None
+        or problem.has_large_matrix
         or (quantities and not problem.optimizes)
         or any(q.operation is not Operation.QUOTIENT for q in quantities.values())
         or any(
@@ -42,6 +43,9 @@ def lowered(problem: Problem, work: int = _MOST_WORK) -> Problem | None:
     ):
         return None
     plain = replace(problem, definitions=(), conditions=(), integers=())
+    if problem.integers:
+        # Bounds are dropped, and one of them may be a matrix's minor.
+        plain = replace(plain, matrices=())
     try:
         if (constraints := _without_integers(problem, arithmetic)) is None:
             return None

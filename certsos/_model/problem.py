@@ -10,6 +10,7 @@ from functools import cached_property
 from flint import fmpq
 
 from certsos._model.definitions import Atom, Definition, Quantity, polynomials_of
+from certsos._model.matrices import Matrix
 from certsos._model.polynomial import Point, Polynomial, natural_order
 from certsos._model.rational import ONE
 
@@ -87,6 +88,12 @@ class Problem:
     claim: int | None = None
     """The place of a condition to prove, instead of an inequality."""
     integers: tuple[str, ...] = ()
+    matrices: tuple[Matrix, ...] = ()
+    """Each must be semidefinite. The sums of minors that any of them have open `constraints`."""
+    vector: tuple[str, ...] = ()
+    """To prove that a matrix is semidefinite, the objective is its quadratic form in these."""
+    complexes: tuple[str, ...] = ()
+    """Complex variables. The polynomials have their `parts`."""
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -98,12 +105,30 @@ class Problem:
         polynomials = [self.objective, self.denominator, *(c.polynomial for c in self.constraints)]
         polynomials += [p for definition in self.definitions for p in polynomials_of(definition)]
         names = {name for p in polynomials for name in p.variables}
+        names.update(*(matrix.variables for matrix in self.matrices))
         return natural_order(names.union(self.integers).difference(self.quantities))
 
     @property
     def is_polynomial(self) -> bool:
         """Whether the first five fields say it all."""
-        return not (self.definitions or self.conditions or self.integers) and self.claim is None
+        is_typed = self.definitions or self.conditions or self.integers or self.claim is not None
+        return not (is_typed or self.has_large_matrix)
+
+    @property
+    def has_large_matrix(self) -> bool:
+        """Whether `constraints` says less than the matrices do."""
+        return not all(matrix.minors for matrix in self.matrices)
+
+    @property
+    def suits_matrices(self) -> bool:
+        """Whether it has a matrix, as a constraint or as its claim, and only polynomials beside."""
+        is_plain = (self.is_polynomial and not self.is_rational) or self.has_large_matrix
+        return is_plain and bool(self.matrices or self.vector)
+
+    @property
+    def minor_count(self) -> int:
+        """How many of the first constraints only restate a matrix."""
+        return sum(len(matrix.entries) for matrix in self.matrices if matrix.minors)
 
     @property
     def optimizes(self) -> bool:
@@ -145,7 +170,15 @@ class Problem:
             ),
             definitions=tuple(map(moved, self.definitions)),
             integers=tuple(names.get(name, name) for name in self.integers),
+            matrices=tuple(matrix.renamed(names) for matrix in self.matrices),
+            vector=tuple(names.get(name, name) for name in self.vector),
+            complexes=tuple(z for z in self.complexes if names.keys().isdisjoint(parts(z))),
         )
+
+
+def parts(name: str) -> tuple[str, str]:
+    """The names of a complex variable's real and imaginary parts."""
+    return f"re({name})", f"im({name})"
 
 
 def squares_problem(residuals: Sequence[Polynomial], start: Point) -> Problem:

@@ -33,6 +33,8 @@ _CURVE_COLOURS = (BLUE, GREEN, PURPLE, "black")
 
 def drawable(problem: Problem) -> Problem:
     """The form in which it is drawn, or an InputError if it has none."""
+    if problem.has_large_matrix:
+        raise InputError("a problem with a large matrix inequality cannot be drawn")
     if not can_sample(problem := lowered(problem) or problem):
         raise InputError(
             "cannot draw integers, alternatives with an equation, or a claim with several parts, "

@@ -1,6 +1,8 @@
 """The one gate through which every claim leaves the library."""
 
 from dataclasses import dataclass
+from itertools import takewhile
+from typing import cast
 
 from flint import fmpq
 
@@ -11,9 +13,10 @@ from certsos._proof.cases import check_cases
 from certsos._proof.critical import check_critical
 from certsos._proof.exact import both_sides, check_number
 from certsos._proof.guards import metered, require
+from certsos._proof.matrices import semidefinite_fact
 from certsos._proof.meaning import check_definitions, integers
 from certsos._proof.rules import Facts, check_refutation
-from certsos._proof.steps import Cases, Critical, Evidence, Exact, Proof, Witness
+from certsos._proof.steps import Cases, Critical, Evidence, Exact, Proof, Semidefinite, Witness
 from certsos._proof.witnesses import check_curve, check_witness
 
 
@@ -73,6 +76,10 @@ def check_proof(problem: Problem, bound: fmpq | None, proof: Proof) -> tuple[str
         if proof and isinstance(proof[0], Critical):
             facts, assumptions = check_critical(problem, facts, proof[0])
             proof = proof[1:]
+        else:
+            leading = [*takewhile(lambda step: isinstance(step, Semidefinite), proof)]
+            added = (semidefinite_fact(problem, cast(Semidefinite, step)) for step in leading)
+            facts, proof = (*facts, *added), proof[len(leading) :]
         check_refutation(facts, proof, integers(problem))
     return assumptions
 

@@ -23,6 +23,7 @@ from certsos._model.polynomial import Polynomial
 from certsos._model.problem import Constraint, Goal, Problem, Relation
 from certsos._proof.arithmetic import add, multiply, weight
 from certsos._proof.guards import MAX_DEGREE, require, spend
+from certsos._proof.matrices import check_structure
 from certsos._proof.steps import Defined, Holds, Proposition
 
 Literal = tuple[Proposition, bool]
@@ -33,6 +34,7 @@ _PER_CLAUSE = 8
 
 def check_definitions(problem: Problem) -> None:
     """Returns only if they are well formed, and none of them depends on itself."""
+    check_structure(problem)
     later, conditions = set(problem.quantities), set[int]()
     for place, definition in enumerate(problem.definitions):
         uses_later = any(not later.isdisjoint(p.variables) for p in polynomials_of(definition))

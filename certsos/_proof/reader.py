@@ -11,10 +11,20 @@ from typing import Any, NoReturn, TypeVar
 from flint import fmpq, fmpz
 
 from certsos._model import definitions
+from certsos._model.matrices import Matrix
 from certsos._model.polynomial import Polynomial
 from certsos._model.problem import Constraint, Goal, Problem, Relation
 from certsos._proof import gcd_parts, steps
-from certsos._proof.guards import MAX_BITS, MAX_DEGREE, MAX_NAME, MAX_NESTING, Rejected, require
+from certsos._proof.guards import (
+    MAX_BITS,
+    MAX_DEGREE,
+    MAX_NAME,
+    MAX_NESTING,
+    Rejected,
+    metered,
+    require,
+)
+from certsos._proof.matrices import check_matrix, minor_sums
 
 FORMAT = "certsos-certificate"
 GCD_FORMAT = "certsos-gcd-certificate"
@@ -278,13 +288,27 @@ class _SecondReader(_Reader):
         rest, (listed, conditions, claim, integers) = _apart(
             data, definitions=[], conditions=[], claim=None, integers=[]
         )
+        rest, (given, vector, complexes) = _apart(rest, matrices=[], vector=[], complexes=[])
+        plain, matrices = super().problem(rest), _each(given, self.matrix)
+        with metered(matrices):
+            minors = [e for matrix in matrices if matrix.minors for e in minor_sums(matrix.entries)]
         return replace(
-            super().problem(rest),
+            plain,
+            constraints=(*map(Constraint, minors), *plain.constraints),
             definitions=_each(listed, self.definition),
             conditions=_each(conditions, _integer),
             claim=_optional(claim, _integer),
             integers=_each(integers, self.variable),
+            matrices=matrices,
+            vector=_each(vector, self.variable),
+            complexes=_each(complexes, self.variable),
         )
+
+    def matrix(self, data: Any) -> Matrix:
+        entries, minors = _fields(data, "entries minors")
+        rows = _each(entries, lambda row: _each(row, self.polynomial))
+        check_matrix(matrix := Matrix(rows, _typed(minors, bool, "true or false")))
+        return matrix
 
     def definition(self, data: Any) -> definitions.Definition:
         match _typed(data, dict, "a definition").get("kind"):
@@ -318,6 +342,16 @@ class _SecondReader(_Reader):
                 return steps.Normalize(_integer(fact), _table(weights, self.variable, _integer))
             case "root":
                 return self.root(data)
+            case "semidefinite":
+                _, matrix, vector, squares, total = _fields(
+                    data, "step matrix vector squares polynomial"
+                )
+                return steps.Semidefinite(
+                    _integer(matrix),
+                    _each(vector, self.variable),
+                    _each(squares, self.squares),
+                    self.polynomial(total),
+                )
             case "cases":
                 _, propositions, lemmas = _fields(data, "step propositions lemmas")
                 return steps.Cases(_each(propositions, self.proposition), _each(lemmas, self.lemma))
@@ -381,10 +415,16 @@ class _SecondReader(_Reader):
         return steps.Lemma(literals, _each(earlier, _integer), _optional(proof, self.proof))
 
     def witness(self, data: Any) -> steps.Witness:
-        rest, (pairs, factor) = _apart(data, reductions=[], cholesky=None)
+        rest, (pairs, factor, terms) = _apart(data, reductions=[], cholesky=None, factors=[])
         reductions = _each(pairs, lambda pair: _tuple(pair, self.polynomial, self.multiples))
         cholesky = _optional(factor, self.cholesky)
-        return replace(super().witness(rest), reductions=reductions, cholesky=cholesky)
+        factors = _each(terms, lambda each: _optional(each, lambda f: _each(f, self.outer)))
+        found = super().witness(rest)
+        return replace(found, reductions=reductions, cholesky=cholesky, factors=factors)
+
+    def outer(self, data: Any) -> steps.Outer:
+        weight, vector = _fields(data, "weight vector")
+        return steps.Outer(_rational(weight), _each(vector, self.polynomial))
 
     def cholesky(self, data: Any) -> steps.Cholesky:
         def whole(entry: Any) -> fmpz:

@@ -26,6 +26,7 @@ from certsos._proof.steps import (
     Rescale,
     Root,
     Round,
+    Semidefinite,
     Split,
     Step,
     Tree,
@@ -118,7 +119,7 @@ def _advance(facts: list[Constraint], step: Step, integers: Names) -> list[Const
             facts += root_facts(step, integers.union(*(f.polynomial.variables for f in facts)))
         case Normalize():
             return _normalize(facts, step)
-        case Critical() | Cases():
+        case Critical() | Cases() | Semidefinite():
             raise Rejected("this step can only open a proof")
         case _:
             assert_never(step)

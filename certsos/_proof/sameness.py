@@ -83,6 +83,7 @@ class _Shapes:
             {self._relation(Test(c.relation), c.polynomial) for c in problem.constraints},
             {self.numbers[place] for place in problem.conditions},
             set(problem.integers),
+            {tuple(p.key for r in m.entries for p in r) for m in problem.matrices if not m.minors},
         )
 
     def _renamed(self, polynomial: Polynomial) -> Polynomial:

@@ -136,6 +136,20 @@ class Root:
 
 
 @dataclass(frozen=True)
+class Semidefinite:
+    """The squares add up to a quadratic form in the vector. Adds `polynomial` >= 0.
+
+    That is the form, with the entry (i, j) of one of the problem's matrices for each product of the
+    vector's entries i and j.
+    """
+
+    matrix: int
+    vector: tuple[str, ...]
+    squares: tuple[SumOfSquares, ...]
+    polynomial: Polynomial
+
+
+@dataclass(frozen=True)
 class Holds:
     """That the problem's condition at this place is true."""
 
@@ -232,6 +246,7 @@ Step = (
     | Round
     | Normalize
     | Root
+    | Semidefinite
     | Cases
     | Tree
 )
@@ -244,6 +259,14 @@ class Cholesky:
 
     unit: fmpq
     rows: tuple[dict[int, fmpz], ...]
+
+
+@dataclass(frozen=True)
+class Outer:
+    """The matrix weight * vector * vector'."""
+
+    weight: fmpq
+    vector: tuple[Polynomial, ...]
 
 
 @dataclass(frozen=True)
@@ -263,6 +286,8 @@ class Witness:
     multiples: dict[int, tuple[Multiple, ...]] = field(default_factory=dict)
     reductions: tuple[tuple[Polynomial, tuple[Multiple, ...]], ...] = ()
     cholesky: Cholesky | None = None
+    factors: tuple[tuple[Outer, ...] | None, ...] = ()
+    """For each of the problem's matrices, terms that add up to it there; or None to test minors."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from certsos._model.definitions import Atom, Junction, Operation, Quantity, Test, polynomials_of
 from certsos._model.formulas import Formulas, Unwritable
+from certsos._model.matrices import matrix_of
 from certsos._model.polynomial import Polynomial
 from certsos._model.problem import Goal, Problem
 from certsos._model.radicals import radical_text
@@ -107,7 +108,7 @@ def summarize(problem: Problem, findings: Findings) -> Summary:
         cause = "a pole makes the problem" if findings.at_pole else "the objective is"
         return Summary(True, f"The {task} is {end}: {cause} unbounded.")
     if findings.empty:
-        return Summary(True, f"There is no {task}: no real point is feasible.")
+        return Summary(True, f"There is no {task}: no {words.kind}point is feasible.")
     bound, reached = _fraction(findings.bound), _fraction(findings.reached)
     conditional, bound = (bound, None) if findings.assumptions else (None, bound)
     lower, upper = (bound, reached) if problem.sign > 0 else (reached, bound)
@@ -183,8 +184,13 @@ class _Words:
 
     def __init__(self, problem: Problem, spelt: Mapping[str, str] | None = None) -> None:
         self.problem = problem
-        self._spelt = spellings(problem.variables) if spelt is None else spelt
-        self._longest = _LONGEST_FORMULA * (1 if problem.is_polynomial else 2)
+        self._spelt = (
+            spellings((*problem.variables, *problem.complexes)) if spelt is None else spelt
+        )
+        self._longest = _LONGEST_FORMULA * (
+            1 if problem.is_polynomial and not problem.matrices else 2
+        )
+        self.kind = "" if problem.complexes else "real "
         self._listed = replace(problem, conditions=_beside_claim(problem))
         self._formulas = Formulas(self._listed, self._name, self._longest, "{} defined")
 
@@ -213,8 +219,14 @@ class _Words:
     def decision(self, findings: Findings) -> str:
         problem = self.problem
         if problem.goal is Goal.REFUTE:
-            return f"There is {'no' if findings.empty else 'a'} real point{self._where()}."
+            return f"There is {'no' if findings.empty else 'a'} {self.kind}point{self._where()}."
         statement = f"{self.formula(problem.objective)} {'>' if problem.strict else '>='} 0"
+        if problem.vector:
+            statement = f"That the matrix of {len(problem.vector):,} rows is semidefinite"
+            with suppress(Unwritable):
+                if len(problem.vector) <= _MOST_TERMS:
+                    rows = matrix_of(problem.objective, problem.vector)
+                    statement = self._formulas.semidefinite(rows)
         if problem.claim is not None:
             statement = "The claim"
             with suppress(Unwritable):
@@ -224,14 +236,15 @@ class _Words:
         if not findings.empty and _may_be_undefined(problem):
             outcome, has_domain = "fails or is undefined at some", False
         place = [" where it is defined"] * has_domain + [*filter(None, [self._where()])]
-        return f"{statement} {outcome} real point{','.join(place)}."
+        return f"{statement} {outcome} {self.kind}point{','.join(place)}."
 
     def _where(self) -> str:
         problem = self._listed
-        count = len(problem.constraints) + len(problem.conditions) + len(problem.integers)
-        if not count:
+        stated = problem.constraints[problem.minor_count :]
+        kinds = stated, problem.conditions, problem.integers, problem.matrices, problem.complexes
+        if not (count := sum(map(len, kinds))):
             return ""
-        size = max(count, sum(len(c.polynomial.terms) for c in problem.constraints))
+        size = max(count, sum(len(c.polynomial.terms) for c in stated))
         with suppress(Unwritable):
             text = ", ".join(self._formulas.conditions()) if size <= _MOST_TERMS else ""
             if 0 < len(text) <= self._longest:

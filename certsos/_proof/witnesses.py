@@ -9,6 +9,7 @@ from certsos._model.problem import Constraint, Problem, Relation
 from certsos._model.rational import ONE, ZERO
 from certsos._proof.arithmetic import add, evaluate, multiply, substitute, total, weight
 from certsos._proof.guards import cost, metered, require, spend
+from certsos._proof.matrices import factored_facts, minor_sums
 from certsos._proof.meaning import check_point_meets, integers
 from certsos._proof.rules import Facts, sum_of_multiples
 from certsos._proof.sparse_box import check_zero_in_ball, wide_enclosure
@@ -19,7 +20,10 @@ Interval = tuple[fmpq, fmpq]
 
 def check_witness(problem: Problem, facts: Facts, witness: Witness) -> Interval:
     """Returns only if some point meets the facts: an interval around the objective there."""
+    facts = factored_facts(problem, facts, witness.factors)
     used = {*problem.variables, *problem.quantities, *witness.radii}
+    factors = (p for terms in witness.factors for term in terms or () for p in term.vector)
+    used.update(*(entry.variables for entry in factors))
     used.update(*(equation.variables for equation in witness.equations))
     require(used <= witness.centre.keys(), "a witness leaves out a variable")
     require(
@@ -109,7 +113,9 @@ def check_curve(problem: Problem, curve: Curve) -> None:
             first, last = (evaluate(in_time(curve.pole), {"t": t}) for t in (-ONE, ONE))
             require(first > 0 > last, "a curve's pole does not go from positive to negative")
         behaviour = leading_term if curve.pole is None else _before_pole
-        for index, constraint in enumerate(problem.constraints):
+        large = (matrix.entries for matrix in problem.matrices if not matrix.minors)
+        minors = [Constraint(minor) for rows in large for minor in minor_sums(rows)]
+        for index, constraint in enumerate((*problem.constraints, *minors)):
             lead, _ = behaviour(constraint.polynomial, curve)
             require(constraint.relation.holds(lead), f"the curve leaves constraint {index}")
         for name in integers(problem):

@@ -5,7 +5,7 @@ A field that version 2 adds is left out while it is empty, and version 1 is writ
 
 import json
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from enum import StrEnum
 from typing import Any
 
@@ -18,8 +18,8 @@ from certsos._proof import gcd_parts, steps
 from certsos._proof.reader import FORMAT, GCD_FORMAT
 
 _SECOND_FIELDS = (
-    *("definitions", "conditions", "claim", "integers"),
-    *("reductions", "cholesky", "exact"),
+    *("definitions", "conditions", "claim", "integers", "matrices", "vector", "complexes"),
+    *("reductions", "cholesky", "factors", "exact"),
 )
 
 
@@ -89,6 +89,9 @@ class _Writer:
                     "tolerance": self.data(item.tolerance),
                 }
         written = _tag(item)
+        if isinstance(item, Problem):
+            # The reader forms the minors again.
+            item = replace(item, constraints=item.constraints[item.minor_count :])
         for name in _field_names(item):
             if name in _SECOND_FIELDS or isinstance(
                 item, steps.Round | steps.Normalize | steps.Root | steps.Cases | steps.Tree
@@ -128,7 +131,7 @@ def _tag(part: object) -> dict[str, Any]:
 def _field_names(part: Any) -> list[str]:
     names = [field.name for field in fields(part)]
     if isinstance(part, Problem):
-        names = ["goal", "objective", "denominator", "strict", "constraints", *_SECOND_FIELDS[:4]]
+        names = ["goal", "objective", "denominator", "strict", "constraints", *_SECOND_FIELDS[:7]]
     if isinstance(part, steps.Lemma):
         return [
             "literals",

@@ -17,7 +17,7 @@ LABEL = re.compile(
     r"(?:[^\W\d][\w.-]*+(?:\[[\w, ]*+\]|\([\w, ]*+\))?|[0-9]++(?=:(?!\S)))[ \t]*+:[ \t]*+"
 )
 _OPENS_RANGE = re.compile(rf"\s*+[-+]?(?:[0-9./]+|{INFINITY})\s*[<>≤≥]", re.I)
-_RELATION = re.compile(r"[<>=!]=?|[≤⩽≦≥⩾≧≠∈∧∨]|\b(?:in|and|or)\b", re.I)
+_RELATION = re.compile(r"<<|>>|[<>=!]=?|[⪰≽⪯≼≤⩽≦≥⩾≧≠∈∧∨]|\b(?:in|and|or)\b", re.I)
 _JOINS = re.compile(r"(?:and|or)\b|[∧∨]", re.I)
 _JOINT = "joint"
 """Among a line's relations, it stands for an `and` or an `or`."""

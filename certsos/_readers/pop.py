@@ -9,8 +9,9 @@ from certsos._language.statements import Passage, build_problem
 from certsos._model.definitions import Atom, Operation
 from certsos._model.errors import InputError
 from certsos._model.formulas import Formulas, Unwritable
+from certsos._model.matrices import matrix_of
 from certsos._model.polynomial import Polynomial
-from certsos._model.problem import Goal, Problem
+from certsos._model.problem import Goal, Problem, parts
 from certsos._readers.layout import LABEL, constraint_passages
 
 _GOAL = re.compile(r"\s*+(minimi[sz]e|maximi[sz]e|prove|refute)\b[ \t]*+:?", re.I | re.A)
@@ -56,7 +57,9 @@ def read_pop(source: Source, default: Goal | None = None) -> tuple[Problem, list
 
 def pop_text(problem: Problem) -> str:
     """A problem file that reads back as an equal problem."""
-    for name in problem.variables:
+    hidden = {*problem.vector, *(part for z in problem.complexes for part in parts(z))}
+    names = [*(name for name in problem.variables if name not in hidden), *problem.complexes]
+    for name in names:
         if not is_writable(name):
             raise InputError(f"a problem file cannot hold the name '{brief(name)}'; rename it")
     for quantity in problem.quantities.values():
@@ -74,8 +77,8 @@ def pop_text(problem: Problem) -> str:
     if conditions and problem.goal is not Goal.REFUTE:
         lines.append("subject to")
     lines += [f"  {condition}" for condition in conditions]
-    if needs_declaring(set(problem.variables)):
-        lines.append("variables " + ", ".join(problem.variables))
+    if needs_declaring(set(names)) or (problem.complexes and not {*"Iij"}.isdisjoint(names)):
+        lines.append("variables " + ", ".join(names))
     return "\n".join(lines) + "\n"
 
 
@@ -86,8 +89,12 @@ def _objective_text(problem: Problem, formulas: Formulas) -> str:
         # Without brackets, one inequality would read back as an objective.
         text, claim = formulas.condition(problem.claim), problem.definitions[problem.claim]
         return f"({text})" if isinstance(claim, Atom) and ">" in claim.test else text
+    if problem.vector:
+        return formulas.semidefinite(matrix_of(problem.objective, problem.vector))
     if problem.is_rational:
-        return f"({problem.objective})/({problem.denominator})"
+        return "({})/({})".format(
+            *map(formulas.polynomial, (problem.objective, problem.denominator))
+        )
     text, summands = formulas.polynomial(problem.objective), problem.hints.summands
     if (
         any(len(summand.terms) > 1 for summand in summands)

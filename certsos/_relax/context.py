@@ -9,11 +9,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import combinations_with_replacement
 from typing import TypeVar
 
 from flint import fmpq, fmpq_poly
 
-from certsos._model.polynomial import Point, Polynomial, natural_order
+from certsos._model.matrices import Rows
+from certsos._model.polynomial import Point, Polynomial, natural_order, times
 from certsos._model.problem import Constraint, Problem, Relation
 from certsos._model.rational import ONE
 from certsos._proof.checker import opening_facts
@@ -28,6 +30,35 @@ Enclosure = partial[Proof]
 
 It is a function of some module with plain data, so a context can be inspected, saved and sent.
 """
+
+
+@dataclass(frozen=True)
+class MatrixFact:
+    """A semidefinite matrix G. A relaxation multiplies it by a matrix sum of squares S.
+
+    With a new variable y for each row, y'Sy is an ordinary sum of squares, and multiples of the
+    G_ij - y_i y_j turn it into the trace of S G. Those are no facts, so the proof is rewritten.
+    """
+
+    entries: Rows
+    vector: tuple[str, ...]
+    place: int
+    """Of the fact that the trace is nonnegative. A true constant holds it until that is known."""
+
+    @cached_property
+    def equations(self) -> list[Polynomial]:
+        pairs = combinations_with_replacement(enumerate(self.vector), 2)
+        return [
+            self.entries[i][j] - Polynomial.monomial(times((x,), (y,))) for (i, x), (j, y) in pairs
+        ]
+
+    @property
+    def polynomials(self) -> list[Polynomial]:
+        return [entry for i, row in enumerate(self.entries) for entry in row[i:]]
+
+    def substituted(self, images: Mapping[str, Polynomial]) -> MatrixFact:
+        rows = tuple(tuple(entry.substitute(images) for entry in row) for row in self.entries)
+        return replace(self, entries=rows)
 
 
 @dataclass(frozen=True)
@@ -52,6 +83,9 @@ class Context:
     """The objective's terms as they were typed, in the user's variables."""
     outer: tuple[tuple[Proof, Enclosure], ...] = ()
     """What the steps stand inside, from the outside in: earlier steps, and then an enclosure."""
+    matrices: tuple[MatrixFact, ...] = ()
+    vector: tuple[str, ...] = ()
+    """If the objective is a quadratic form in these, every square may be linear in them."""
 
     @staticmethod
     def of(problem: Problem) -> Context:
@@ -71,6 +105,7 @@ class Context:
     @cached_property
     def variables(self) -> tuple[str, ...]:
         polynomials = [self.objective, self.unit, *(fact.polynomial for fact in self.facts)]
+        polynomials += [entry for matrix in self.matrices for entry in matrix.polynomials]
         return natural_order(name for p in polynomials for name in p.variables)
 
     @cached_property
@@ -125,6 +160,7 @@ class Context:
             moved,
             objective=self.objective.substitute(images),
             unit=self.unit.substitute(images),
+            matrices=tuple(matrix.substituted(images) for matrix in self.matrices),
             images={name: image.substitute(images) for name, image in self.images.items()},
         )
 

@@ -21,7 +21,7 @@ def by_summands(context: Context, order: int) -> list[Clique]:
     present = set(context.variables)
     sets += [summand.variables & present for summand in context.summands]
     sets += [fact.polynomial.variables for fact in context.constraints.values()]
-    return maximal(sets) or [()]
+    return maximal([*sets, *_of_matrices(context)]) or [()]
 
 
 def chordal(context: Context, order: int, joined: Iterable[Clique] = ()) -> list[Clique]:
@@ -32,7 +32,11 @@ def chordal(context: Context, order: int, joined: Iterable[Clique] = ()) -> list
         room = 2 * order - fact.polynomial.degree
         constant = room < (1 if fact.is_equation else 2)
         sets += fact.polynomial.terms if constant else [fact.polynomial.variables]
-    return chordal_cliques(sets) or [()]
+    return chordal_cliques([*sets, *_of_matrices(context)]) or [()]
+
+
+def _of_matrices(context: Context) -> list[set[str]]:
+    return [{x for p in matrix.polynomials for x in p.variables} for matrix in context.matrices]
 
 
 def schur_size(cliques: Iterable[Clique], order: int) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from flint import fmpq
@@ -12,7 +12,7 @@ from certsos._model.polynomial import Monomial, Polynomial
 from certsos._model.rational import ONE, ZERO
 from certsos._numeric.floats import normalizer
 from certsos._proof.steps import Product
-from certsos._relax.context import Context
+from certsos._relax.context import Context, MatrixFact, Value
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,18 @@ class Block:
     weight: Polynomial
     facts: tuple[int, ...]
     scale: fmpq
+    matrix: MatrixFact | None = None
+    """The basis is linear in its vector."""
+
+    def zeros(
+        self, point: dict[str, Value], value: Callable[[Polynomial], Value]
+    ) -> list[dict[str, Value]]:
+        """Where its squares vanish, if its term does at a point where its weight does not."""
+        if (matrix := self.matrix) is None:
+            return [point]
+        return [
+            point | dict(zip(matrix.vector, map(value, row), strict=True)) for row in matrix.entries
+        ]
 
     @staticmethod
     def of(context: Context, facts: tuple[int, ...], basis: Iterable[Monomial]) -> Block:

@@ -3,24 +3,26 @@
 from collections.abc import Sequence
 from math import comb
 
-from certsos._model.polynomial import Polynomial
+from certsos._model.polynomial import Polynomial, times
 from certsos._model.rational import ONE
 from certsos._proof.steps import Product
-from certsos._relax.context import Context
+from certsos._relax.context import Context, MatrixFact
 from certsos._relax.program import Block, Multiplier, Program
-from certsos._relax.sparsity import AUTO, Basis, Sparsity
+from certsos._relax.sparsity import AUTO, Basis, Sparsity, StandardBases
 
 
 def least_order(context: Context) -> int:
     polynomials = [context.objective, context.unit]
     polynomials += [fact.polynomial for fact in context.constraints.values()]
+    polynomials += [entry for matrix in context.matrices for entry in matrix.polynomials]
     return max(1, *((polynomial.degree + 1) // 2 for polynomial in polynomials))
 
 
 def estimated_work(context: Context, order: int, sparsity: Sparsity = AUTO) -> float:
     """A rough guess at solving and rounding. Factoring the Schur matrix dominates large ones."""
     cliques, work = sparsity.cliques(context, order), 1e5
-    blocks = 1 + len(context.constraints) / 4 / len(cliques)
+    weights = len(context.constraints) + sum(len(m.vector) ** 3 for m in context.matrices)
+    blocks = 1 + weights / 4 / len(cliques)
     for n in map(len, cliques):
         rows, size = (min(comb(n + k, n), 10**6) for k in (2 * order, order))
         work += 400 + rows**3 * 4e-4 + rows * size**2 * blocks * 0.15
@@ -53,10 +55,28 @@ def putinar(
         for k, h in facts.items()
         if h.is_equation
     )
+    for matrix in context.matrices:
+        more, cofactors = _matrix_multiplier(matrix, bases, order)
+        blocks, multipliers = (*blocks, *more), (*multipliers, *cofactors)
     program = Program(context.objective, context.unit, blocks, multipliers, context.denied)
     for split in sparsity.splits:
         program = split(context, program)
     return program.normalized()
+
+
+def _matrix_multiplier(
+    matrix: MatrixFact, bases: StandardBases, order: int
+) -> tuple[list[Block], list[Multiplier]]:
+    """Scherer and Hol's: a sum of squares that are linear in the matrix's vector."""
+    room = 2 * order - max(entry.degree for entry in matrix.polynomials)
+    spans, blocks = bases.squares(room // 2, bases.holding(matrix.polynomials)), []
+    for basis in spans:
+        elements = (Polynomial.monomial(times(m, (y,))) for m in basis for y in matrix.vector)
+        blocks.append(Block(tuple(elements), Polynomial.constant(1), (), ONE, matrix))
+    products = tuple(dict.fromkeys(times(a, b) for basis in spans for a in basis for b in basis))
+    return blocks, [
+        Multiplier(products, equation, matrix.place, ONE) for equation in matrix.equations
+    ]
 
 
 def emptiness(program: Program) -> Program:

@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import combinations_with_replacement
 
 from certsos._model.cliques import Clique, Holders, maximal
 from certsos._model.echelon import Coordinates
-from certsos._model.polynomial import Monomial, Polynomial
+from certsos._model.polynomial import Monomial, Polynomial, times
 from certsos._relax.bases import monomials_up_to, newton_basis, standard_basis
 from certsos._relax.context import Context
 from certsos._relax.patterns import Grouping, by_summands, chordal, together
@@ -67,7 +68,7 @@ class NewtonBases(StandardBases):
     """Without constraints, what can occur in the objective's squares: half its Newton polytope."""
 
     def unweighted(self, order: int) -> list[Basis]:
-        if self.context.constraints:
+        if self.context.constraints or self.context.matrices:
             return super().unweighted(order)
         support = self.context.objective.terms.keys() | self.context.unit.terms.keys()
         return [[m for m in newton_basis(support) if len(m) <= order]]
@@ -89,6 +90,22 @@ class SummandBases(StandardBases):
         coordinates = Coordinates(m for basis in found for m in basis if len(m) <= order)
         rows = ([coordinates.index[m] for m in basis if len(m) <= order] for basis in found)
         return [[coordinates.monomials[row] for row in basis] for basis in maximal(rows)]
+
+
+class FormBases(StandardBases):
+    """For a quadratic form in the context's vector: one entry of that, times a monomial."""
+
+    def basis(self, place: int, degree: int) -> tuple[Monomial, ...]:
+        vector = self.context.vector
+        names = [name for name in self.cliques[place] if name not in vector]
+        rests = standard_basis(names, degree - 1, self._held.get(place, ()))
+        return tuple(times(m, (v,)) for m in rests for v in vector)
+
+    def cofactors(self, equation: Polynomial, degree: int) -> Basis:
+        vector = self.context.vector
+        names = [name for name in self.context.variables if name not in vector]
+        pairs = list(combinations_with_replacement(vector, 2))
+        return [times(m, pair) for m in monomials_up_to(names, degree - 2) for pair in pairs]
 
 
 @dataclass(frozen=True)
@@ -126,3 +143,4 @@ SPARSITY = {
 }
 AUTO = SPARSITY["auto"]
 SIGNED_CHORDAL = SPARSITY["chordal"].after(by_signs)
+FORMS = Sparsity("auto", together, FormBases, (by_signs,))

@@ -16,6 +16,8 @@ def sign_symmetries(context: Context) -> SignSymmetries:
     for fact in context.constraints.values():
         first = next(iter(fact.polynomial.terms), ()) if fact.is_equation else ()
         invariant += [first + monomial for monomial in fact.polynomial.terms]
+    for equation in (each for matrix in context.matrices for each in matrix.equations):
+        invariant += [next(iter(equation.terms)) + monomial for monomial in equation.terms]
     return SignSymmetries(invariant)
 
 

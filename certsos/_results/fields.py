@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from certsos._model.exact_complex import ComplexFraction
 from certsos._model.rational import rational_text
 
 
@@ -20,7 +21,7 @@ def _plain(value: object) -> object:
     match value:
         case Fraction():
             return rational_text(value)
-        case Enum() | Path():
+        case Enum() | Path() | ComplexFraction():
             return str(value)
         case Mapping():
             return {name: _plain(item) for name, item in value.items()}

@@ -8,9 +8,14 @@ from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NoReturn, TypeVar
 
+from flint import fmpq
+
 from certsos._language.vocabulary import UNUSED, Vocabulary, each, spelled
 from certsos._model.errors import InputError
-from certsos._model.rational import long_repr
+from certsos._model.exact_complex import ComplexFraction
+from certsos._model.polynomial import natural_order
+from certsos._model.problem import Problem, parts
+from certsos._model.rational import long_repr, to_fraction
 
 Value = TypeVar("Value", bound=Fraction | float)
 
@@ -21,6 +26,7 @@ class Point(dict[str, Value]):
     It can also be indexed by the variables that the problem was stated with: a SymPy symbol or
     matrix, a list or NumPy array of symbols, or a variable of CVXPY or Pyomo. SymPy's `subs`
     takes it as it is. A variable that cancels out of the problem is no key, and has the value 0.
+    A complex variable's value is a `ComplexFraction`, which rounds to a `complex`.
     """
 
     def __init__(
@@ -33,7 +39,7 @@ class Point(dict[str, Value]):
 
     def to_floats(self) -> Point[float]:
         """The same point with each value rounded, so it may no longer be feasible."""
-        return Point({name: nearest_float(v) for name, v in self.items()}, self._vocabulary)
+        return Point({name: _rounded(v) for name, v in self.items()}, self._vocabulary)
 
     def to_array(self, variables: object = None) -> Any:
         """A NumPy array of floats: of the given variables in their shape, or of all in order.
@@ -44,7 +50,8 @@ class Point(dict[str, Value]):
 
         floats = self.to_floats()
         found = floats if variables is None else floats._look_up(variables)
-        return np.array(list(found.values()) if isinstance(found, dict) else found, dtype=float)
+        values = np.array(list(found.values()) if isinstance(found, dict) else found)
+        return values if values.dtype == complex else values.astype(float)
 
     def assign(self) -> None:
         """Write these values, rounded, into the CVXPY or Pyomo model that was solved."""
@@ -59,7 +66,7 @@ class Point(dict[str, Value]):
                 model_variable.set_value(floats[variable], skip_validation=True)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return self.to_array().astype(dtype or float)
+        return self.to_array() if dtype is None else self.to_array().astype(dtype)
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
@@ -135,6 +142,24 @@ class _Items(ItemsView[str, Any]):
             return iter(dict.items(point))
         names = [*point, *point._vocabulary.symbols]
         return point._vocabulary.substitutions({name: point._value(name) for name in names})
+
+
+def user_point(problem: Problem, centre: Mapping[str, fmpq]) -> Point[Any]:
+    """With the parts of each complex variable joined, and without a matrix claim's vector."""
+    values: dict[str, Any] = {
+        name: to_fraction(centre[name]) for name in problem.variables if name not in problem.vector
+    }
+    for name in problem.complexes:
+        values[name] = ComplexFraction(*(values.pop(part, Fraction(0)) for part in parts(name)))
+    return Point(
+        {name: values[name] for name in natural_order(values)} if problem.complexes else values
+    )
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, ComplexFraction | complex):
+        return complex(nearest_float(value.real), nearest_float(value.imag))
+    return nearest_float(value)
 
 
 def in_terms_of(points: Sequence[Mapping[str, Any]], vocabulary: Vocabulary) -> tuple[Any, ...]:

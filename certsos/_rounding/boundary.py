@@ -6,13 +6,14 @@ solution is then mixed in, and its margin absorbs that residual. The bound falls
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certsos._model.budget import Budget
 from certsos._model.errors import OutOfReach
-from certsos._model.polynomial import Point
+from certsos._model.polynomial import Point, Polynomial
 from certsos._model.rational import ZERO, binary_exponent, power_of_two, round_down, round_nearest
 from certsos._numeric.floats import log2
 from certsos._proof.rules import FALSE
@@ -75,7 +76,11 @@ def _factors(layout: Layout, solution: Solution) -> list[np.ndarray]:
 def _kernels(program: Program, minimizers: Sequence[Point], bits: int) -> dict[int, fmpq_mat]:
     kernels = {}
     for index, block in enumerate(program.blocks):
-        if points := [p for p in minimizers if abs(block.weight.evaluate(p)) > _ACTIVE]:
+        inside = [p for p in minimizers if abs(block.weight.evaluate(p)) > _ACTIVE]
+        points = [z for p in inside for z in block.zeros(p, partial(Polynomial.evaluate, point=p))]
+        if block.matrix:
+            points = [p for p in points if any(abs(p[y]) > _ACTIVE for y in block.matrix.vector)]
+        if points:
             values = [[round_nearest(b.evaluate(p), bits) for p in points] for b in block.basis]
             kernels[index] = fmpq_mat(values)
     return kernels

@@ -4,6 +4,7 @@ A wrong guess here costs an answer, never a false one.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, compress
 
 import numpy as np
@@ -31,7 +32,11 @@ def vanishing_at(program: Program, zeros: Sequence[AlgebraicPoint]) -> Program:
         return program
     bases = []
     for block in program.blocks:
-        rows = [row for z in zeros if z.value(block.weight) for row in z.relations(block.basis)]
+        inside = [z for z in zeros if z.value(block.weight)]
+        points = (
+            replace(z, coordinates=c) for z in inside for c in block.zeros(z.coordinates, z.value)
+        )
+        rows = [row for point in points for row in point.relations(block.basis)]
         bases.append(annihilated(block.basis, rows))
     return program.with_bases(bases)
 

@@ -17,7 +17,7 @@ from certsos._proof.verdict import summarize, with_rational_optimum
 from certsos._proof.witnesses import check_curve
 from certsos._proof.writer import write_evidence
 from certsos._results.candidate import CandidateCheck
-from certsos._results.point import Point
+from certsos._results.point import Point, user_point
 from certsos._results.result import Result
 from certsos._search.history import capped
 from certsos._search.ledger import Ledger, Proved, Source
@@ -212,7 +212,6 @@ class Incumbent(Ledger[Result, Proof, Witness]):
     def _points(self, witnesses: tuple[Witness, ...]) -> tuple[Point[Fraction], ...]:
         """The same object for the same witnesses, so that it is not sent to the caller again."""
         if witnesses != self._shown[0]:
-            names = self.problem.variables
-            points = (Point({x: to_fraction(w.centre[x]) for x in names}) for w in witnesses)
+            points = (user_point(self.problem, w.centre) for w in witnesses)
             self._shown = witnesses, tuple(points)
         return self._shown[1]

@@ -9,6 +9,7 @@ from certsos._model.budget import Budget
 from certsos._model.options import Options
 from certsos._model.problem import Problem
 from certsos._model.settings import SETTINGS
+from certsos._numeric.floats import to_float
 from certsos._relax.context import Context
 from certsos._relax.putinar import estimated_work, least_order
 from certsos._relax.sparsity import SPARSITY, Sparsity
@@ -30,7 +31,11 @@ class Search:
     seeks_exact: bool = False
 
     def __post_init__(self) -> None:
-        if self.problem.optimizes and self.problem.is_polynomial:
+        if self.problem.optimizes and self.problem.matrices and self.suits_matrices:
+            from certsos._search.matrix_points import MatrixPrimal
+
+            self.primal: Primal = MatrixPrimal(self.ledger)
+        elif self.problem.optimizes and self.problem.is_polynomial:
             self.primal = Primal(self.ledger)
 
     @property
@@ -52,6 +57,18 @@ class Search:
     @property
     def is_polynomial(self) -> bool:
         return self.problem.is_polynomial
+
+    @property
+    def suits_matrices(self) -> bool:
+        return self.problem.suits_matrices
+
+    @property
+    def suits_points(self) -> bool:
+        return self.optimizes or self.is_polynomial
+
+    @property
+    def lacks_floor(self) -> bool:
+        return self.optimizes and self.is_free and not self.has_floor
 
     @property
     def sparsity(self) -> Sparsity:
@@ -123,6 +140,7 @@ class Search:
             if self.options.wants_digits
             else is_large or is_typed or is_quadratic_program(problem)
         )
+        is_wanted = is_wanted and not problem.suits_matrices
         return self.is_dense_quadratic or (is_wanted and self.tree_work < SETTINGS.tree_opening)
 
     @property

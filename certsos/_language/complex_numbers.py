@@ -1,0 +1,175 @@
+"""Arithmetic with complex variables. Each is re(z) + i * im(z), with a mark for i."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from flint import fmpq
+
+from certsos._language import limits
+from certsos._language.expansion import Expansion
+from certsos._language.graph import IMAGINARY, Comparison, Condition, Expression, all_of
+from certsos._language.names import NAME, variable_name
+from certsos._language.source import Refusal
+from certsos._model.definitions import Operation
+from certsos._model.polynomial import Monomial, Polynomial, by_power
+from certsos._model.problem import parts
+from certsos._model.rational import ONE
+
+FUNCTIONS = ("re", "im", "conj")
+DOMAINS = ("complex", "complexes", "ℂ".lower())
+_DECLARED = re.compile(
+    rf"(?<![\w])({NAME})\s*+(?:\bin\b|∈)\s*+(complex(?:es)?\b|reals\b|[ℂℝ])", re.I
+)
+_MENTIONED = re.compile("complex|ℂ", re.I)
+
+
+def declared_in(texts: Iterable[str]) -> tuple[set[str], set[str]]:
+    """The names that are said to be complex and, if there are any, those said to be real."""
+    if not any(map(_MENTIONED.search, texts := list(texts))):
+        return set(), set()
+    found: tuple[set[str], set[str]] = set(), set()
+    for match in (match for text in texts for match in _DECLARED.finditer(text)):
+        try:
+            found[match[2].lower() not in DOMAINS].add(variable_name(match[1]))
+        except Refusal:
+            continue  # The parser refuses it too, and knows the place.
+    return found
+
+
+class ComplexExpansion(Expansion):
+    def __init__(self, complexes: Iterable[str], reals: Iterable[str]) -> None:
+        super().__init__()
+        self.complexes, self.reals = frozenset(complexes), frozenset(reals)
+        self.unit = Expression(Polynomial.variable(IMAGINARY))
+        self._squares = {IMAGINARY: Polynomial.constant(-1)}
+        """Of i, and of each modulus."""
+        self._halves: dict[str, list[Polynomial]] = {}
+
+    def variable(self, name: str) -> Expression:
+        if name not in self.complexes:
+            return super().variable(name)
+        real, imaginary = parts(name)
+        return Expression(Polynomial({(real,): ONE, tuple(sorted((imaginary, IMAGINARY))): ONE}))
+
+    def part(self, function: str, expression: Expression) -> Expression:
+        real, imaginary = self._split(expression)
+        if function != "conj":
+            return real if function == "re" else imaginary
+        return self.subtract(real, self.multiply([imaginary, self.unit]))
+
+    def is_real(self, expression: Expression) -> Condition:
+        if not _is_complex(expression):
+            return super().is_real(expression)
+        return Comparison(self.part("im", expression), "==")
+
+    def require_ordered(self, *sides: Expression) -> None:
+        super().require_ordered(*sides)
+        if any(map(_is_complex, sides)):
+            raise Refusal(
+                "complex numbers have no order, so both sides of an inequality must be real; "
+                "compare re(...), im(...) or abs(...)"
+            )
+
+    def divide(self, dividend: Expression, divisor: Expression) -> Expression:
+        if _is_complex(divisor):
+            conjugate = self.part("conj", divisor)
+            dividend, divisor = (self.multiply([p, conjugate]) for p in (dividend, divisor))
+        if not _is_complex(dividend):
+            return super().divide(dividend, divisor)
+        real, imaginary = self._split(dividend)
+        turned = self.multiply([super().divide(imaginary, divisor), self.unit])
+        return self.add([super().divide(real, divisor), turned]) if real.polynomial else turned
+
+    def power(self, base: Expression, exponent: Expression) -> Expression:
+        found = super().power(base, exponent)
+        (monomial, c), *others = list(base.polynomial.terms.items())[:2] or [((), ONE)]
+        if (
+            exponent.value == 2
+            and not others
+            and len(monomial) == 1
+            and monomial[0] in self._halves
+        ):
+            squares = tuple((c * c, p) for p in self._halves[monomial[0]] if not p.is_constant)
+            return Expression(found.polynomial, squares, found.needs)
+        return found
+
+    def function(self, operation: Operation, arguments: Sequence[Expression]) -> Expression:
+        if operation is not Operation.ABS or not _is_complex(argument := arguments[0]):
+            return super().function(operation, arguments)
+        square = self.multiply([argument, self.part("conj", argument)])
+        if square.value is not None:
+            return self.power(square, self.term(fmpq(1, 2)))
+        modulus = self.call(Operation.ROOT, [square], 2)
+        [name] = modulus.polynomial.variables
+        self._squares[name] = square.polynomial
+        self._halves[name] = [half.polynomial for half in self._split(argument)]
+        # A sum of squares has a root wherever it is defined.
+        return Expression(modulus.polynomial, (), modulus.needs if argument.needs else frozenset())
+
+    def call(
+        self,
+        operation: Operation,
+        arguments: Sequence[Expression],
+        index: int = 0,
+        condition: Condition | None = None,
+    ) -> Expression:
+        if any(map(_is_complex, arguments)):
+            what = "a root" if operation is Operation.ROOT else f"'{operation}'"
+            raise Refusal(f"{what} needs a real argument; take re(...), im(...) or abs(...) first")
+        return super().call(operation, arguments, index, condition)
+
+    def _tested(self, difference: Expression, sign: str) -> Condition:
+        if _is_complex(difference):
+            halves = self._split(difference)
+            return all_of([self._tested(half, sign) for half in halves if half.polynomial])
+        return Comparison(self._squared(difference), sign)
+
+    def _squared(self, difference: Expression) -> Expression:
+        """Between moduli and numbers, a - b has the sign of a^2 - b^2, which is a polynomial."""
+        terms = difference.polynomial.terms
+        is_plain = all(not m or (len(m) == 1 and m[0] in self._halves) for m in terms)
+        if not is_plain or len({c > 0 for c in terms.values()}) != len(terms):
+            return difference
+        signed = (
+            (self._squares[m[0]] if m else Polynomial.constant(1)) * (c * abs(c))
+            for m, c in terms.items()
+        )
+        return (
+            Expression(Polynomial.sum(signed), (), difference.needs) if any(terms) else difference
+        )
+
+    def _split(self, expression: Expression) -> tuple[Expression, Expression]:
+        self.budget.pay(len(expression.polynomial.terms))
+        found = by_power(expression.polynomial, IMAGINARY)
+        real, imaginary = (
+            Expression(found.get(k, Polynomial()), (), expression.needs) for k in (0, 1)
+        )
+        return real, imaginary
+
+    def _product(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        """No term keeps the square of i or of a modulus."""
+        groups: dict[Monomial, Polynomial] = {}
+        for monomial, c in super()._product(left, right).terms.items():
+            twice = tuple(
+                x for x in dict.fromkeys(monomial) if x in self._squares and monomial.count(x) > 1
+            )
+            rest = tuple(x for x in monomial if x not in twice)
+            groups.setdefault(twice, Polynomial()).terms[rest] = c
+        for twice in groups:
+            for name in twice:
+                groups[twice] = self._product(groups[twice], self._squares[name])
+        return self._sum(list(groups.values()))
+
+    def _powers(self, base: Polynomial, exponent: int) -> tuple[Polynomial, Polynomial]:
+        if self._squares.keys().isdisjoint(base.variables):
+            return super()._powers(base, exponent)
+        limits.check_degree(base.degree * exponent)
+        half = whole = base
+        for step in range(2, exponent + 1):
+            whole = self._product(whole, base)
+            half = whole if step == exponent // 2 else half
+        return half, whole
+
+
+def _is_complex(expression: Expression) -> bool:
+    return any(IMAGINARY in monomial for monomial in expression.polynomial.terms)
