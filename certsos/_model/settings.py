@@ -201,6 +201,10 @@ class Settings(NamedTuple):
     sensors_dense: int = 16
     sensors_sparse: int = 60
     """Past these numbers of coordinates, dense and then sparse relaxations do not help."""
+    sensors_patch: int = 1_000
+    sensors_cuts: int = 3
+    sensors_cliques: int = 12
+    """So many cliques around each link are drawn, as candidates for cuts."""
 
 
 SETTINGS = Settings()

@@ -24,7 +24,7 @@ class Framework:
     def __init__(self, network: Network) -> None:
         self.network, self.count, self.dimension = network, len(network.sensors), network.dimension
         number = {name: k for k, name in enumerate((*network.sensors, *network.anchors))}
-        links = [
+        self.links = links = [
             (number[a], number[b], length)
             for a, b, length in network.distances
             if min(number[a], number[b]) < self.count

@@ -31,15 +31,20 @@ class Network:
         axes = "xyz"[: self.dimension]
         return {name: tuple(f"{x}{k}" for x in axes) for k, name in enumerate(self.sensors, 1)}
 
+    @cached_property
+    def places(self) -> dict[str, list[Polynomial]]:
+        fixed = {name: list(map(Polynomial.constant, p)) for name, p in self.anchors.items()}
+        return fixed | {k: list(map(Polynomial.variable, p)) for k, p in self.coordinates.items()}
+
     def problem(self, start: Point) -> Problem:
         """Minimize the sum of (|p - q|^2 - d^2)^2, which is (6.1) of Nie and Demmel."""
-        places = {name: list(map(Polynomial.constant, p)) for name, p in self.anchors.items()}
-        places |= {name: list(map(Polynomial.variable, p)) for name, p in self.coordinates.items()}
-        residuals = [
-            Polynomial.sum((p - q) ** 2 for p, q in zip(places[a], places[b], strict=True)) - d * d
-            for a, b, d in self.distances
-        ]
+        places = self.places
+        residuals = [squared_distance(places[a], places[b]) - d * d for a, b, d in self.distances]
         return squares_problem(residuals, start)
+
+
+def squared_distance(first: list[Polynomial], second: list[Polynomial]) -> Polynomial:
+    return Polynomial.sum((p - q) ** 2 for p, q in zip(first, second, strict=True))
 
 
 @dataclass(frozen=True)

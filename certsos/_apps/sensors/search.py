@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from certsos._apps.sensors.bounding import NetworkSearch
 from certsos._apps.sensors.framework import Framework
 from certsos._apps.sensors.network import Located, Network
 from certsos._apps.sensors.placement import placements
@@ -51,7 +52,8 @@ def locate(
         return replace(located, result=result)
 
     relay = replace(listener, publish=lambda result: listener.publish(with_result(result)))
-    search = Search(Incumbent(network.problem(located.point), options, relay), budget)
+    ledger = Incumbent(network.problem(located.point), options, relay)
+    search = NetworkSearch(ledger, budget, frame=frame)
     with search.ledger.attempt("placement"):
         search.ledger.offer_witnesses([Witness(located.point)], [])
     prove(search)

@@ -1,0 +1,101 @@
+"""The semidefinite relaxation in which a network may bend into further dimensions.
+
+Let u be the sensors' moves from the best positions, and c a link's change of squared distance. One
+block holds the Gram matrix of the axes and of u, in which c is linear. Small blocks hold t >= c^2.
+The objective, and each cut once its form is bounded by its loads, are linear in c and t.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from certsos._apps.sensors.flatness import Cuts, forms, loads, pairs
+from certsos._apps.sensors.links import Links
+from certsos._model.budget import Budget
+from certsos._numeric.floats import Array
+from certsos._sdp.native import NativeSolver
+from certsos._sdp.program import Cone, SemidefiniteProgram
+
+# So many links share a small block, since each block needs an equation for its constant.
+_GROUP = 6
+# Loads are overstated, so that the solver's error leaves every link a part of its square.
+_RESERVE = 1.001
+_TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    stresses: Array
+    """Of each link's squared distance."""
+    cuts: Array
+    """Of each cut's form."""
+    estimate: float
+
+
+def relax(links: Links, cuts: Cuts, budget: Budget) -> Multipliers:
+    """The solver's dual solution, which proves nothing until it is rounded."""
+    noise = float(np.sqrt(np.mean(links.residuals**2)))
+    program, norms = _program(links, cuts, noise)
+    found = NativeSolver(tolerance=_TOLERANCE).solve(program, budget)
+    stresses, weights = np.split(found.dual[: len(links) + len(norms)], [len(links)])
+    estimate = links.counts @ links.residuals**2 + noise**2 * found.free[0]
+    return Multipliers(-noise * stresses, noise * weights / norms, estimate)
+
+
+def _program(links: Links, cuts: Cuts, noise: float) -> tuple[SemidefiniteProgram, Array]:
+    """With the divisor of each cut. Here c is in units of the noise, and so is u'u.
+
+    The equations are for the links, the cuts, the constants and the objective, in that order.
+    """
+    d, size, count = links.frame.dimension, len(links), len(cuts.nodes)
+    groups = np.bincount(np.arange(size) // _GROUP)
+    cone = Cone([d + len(links.bases), *(groups + 1).tolist(), *[1] * count])
+    entries: list[list[Array]] = []
+
+    def add(*parts: Array | float) -> None:
+        """Equations, blocks, rows, columns and values. A negative row or column is left out."""
+        row, block, i, j, value = (part.ravel() for part in np.broadcast_arrays(*parts))
+        row, block, i, j, value = (p[(i >= 0) & (j >= 0)] for p in (row, block, i, j, value))
+        for a, b in ((i, j), (j, i)):
+            entries.append([value / 2, row, cone.starts[block] + a * cone.sizes[block] + b])
+
+    each = np.arange(size)
+    block, place = 1 + each // _GROUP, 1 + each % _GROUP
+    first, second = np.where(links.rows < 0, -1, d + links.rows).T
+    for end, other, sign in ((first, second, 1), (second, first, -1)):
+        add(each, 0, end, end, 1.0)
+        add(each, 0, end, other, -1.0)
+        add(each[:, None], 0, end[:, None], np.arange(d), 2 * sign * links.spans / noise**0.5)
+    add(each, block, 0, place, -1.0)
+
+    values, slopes, curvatures = _expanded(links, cuts)
+    norms = np.linalg.norm(slopes, axis=1) + noise * np.abs(curvatures).sum(axis=1)
+    rows, places = size + np.arange(count), np.where(cuts.links < 0, -1, place[cuts.links])
+    add(rows[:, None], block[cuts.links], 0, places, slopes / norms[:, None])
+    add(rows[:, None], block[cuts.links], places, places, noise * curvatures / norms[:, None])
+    add(rows, 1 + len(groups) + np.arange(count), 0, 0, -1.0)
+
+    i, j = np.triu_indices(d)
+    add(size + count + np.arange(len(i)), 0, i, j, 1.0)
+    add(size + count + len(i) + np.arange(len(groups)), 1 + np.arange(len(groups)), 0, 0, 1.0)
+    rhs = np.concatenate([np.zeros(size), -values / norms / noise, i == j, groups > 0, [0]])
+
+    last = len(rhs) - 1
+    add(last, block, 0, place, 2 * links.counts * links.residuals / noise)
+    add(last, block, place, place, 1.0 * links.counts)
+    data, equations, columns = map(np.concatenate, zip(*entries, strict=True))
+    matrix = sparse.csc_array((data, (equations, columns)), shape=(len(rhs), cone.length))
+    objective = sparse.csc_array(([-1.0], ([last], [0])), shape=(len(rhs), 1))
+    return SemidefiniteProgram(cone, matrix, objective, rhs, np.ones(1)), norms
+
+
+def _expanded(links: Links, cuts: Cuts) -> tuple[Array, Array, Array]:
+    """Each cut's value at the best positions, its slopes in c, and its loads."""
+    a, b = pairs(links.frame.dimension)
+    places, quadratic = links.points[cuts.nodes], forms(cuts.matrices.astype(float))
+    squares = ((places[:, a] - places[:, b]) ** 2).sum(axis=2)
+    halves = np.einsum("cij,cj->ci", quadratic, squares)
+    curvatures = loads(quadratic, cuts.links)
+    curvatures += (_RESERVE - 1) * np.abs(curvatures)
+    return (halves * squares).sum(axis=1), 2 * halves * (cuts.links >= 0), curvatures
