@@ -201,8 +201,13 @@ class Settings(NamedTuple):
     sensors_dense: int = 16
     sensors_sparse: int = 60
     """Past these numbers of coordinates, dense and then sparse relaxations do not help."""
-    sensors_patch: int = 1_000
+    sensors_relaxing: float = 1e7
+    sensors_patch: int = 500
+    """A network is cut up until relaxing it costs no more, or its patches have so few links."""
+    sensors_rough: int = 3_500
+    """With more links, a quick bound without cuts comes first."""
     sensors_cuts: int = 3
+    """For each sensor."""
     sensors_cliques: int = 12
     """So many cliques around each link are drawn, as candidates for cuts."""
 

@@ -107,11 +107,11 @@ def _spread(
 ) -> list[int]:
     """Greedily, the cut that stiffens most what is still soft, on links that are not yet loaded."""
     used, places = np.unique(nodes, return_inverse=True)
-    places, costs = places.reshape(nodes.shape), np.maximum(costs, 0) / links.counts[members]
+    places, costs = places.reshape(nodes.shape), np.abs(costs) / links.counts[members]
     strengths = 1 / costs.sum(axis=1)
     shares, carried = costs * strengths[:, None], np.ones(len(links))
     # A stress of the size of the residuals is what the cuts have to outweigh.
-    softness = np.diag((used < links.frame.count) / np.sqrt(np.mean(links.residuals**2)))
+    softness = np.diag((used < links.frame.count) / links.noise)
     gains = (bends**2 * softness.diagonal()[places]).sum(axis=1)
     chosen: list[int] = []
     for _ in range(min(most, len(nodes))):

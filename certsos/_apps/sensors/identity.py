@@ -17,6 +17,7 @@ from certsos._apps.sensors.flatness import Cuts, forms, pairs
 from certsos._apps.sensors.lifting import Multipliers
 from certsos._apps.sensors.links import Links
 from certsos._apps.sensors.stress import energy_squares, stiffening
+from certsos._model.budget import Budget
 from certsos._model.errors import OutOfReach
 from certsos._model.polynomial import Polynomial
 from certsos._model.rational import ZERO
@@ -37,9 +38,11 @@ def typed_identity(links: Links) -> Identity:
     return Identity(ZERO, (_diagonal(roots, list(map(fmpq, links.counts.tolist()))),))
 
 
-def rounded_identity(links: Links, cuts: Cuts, found: Multipliers) -> Identity:
+def rounded_identity(links: Links, cuts: Cuts, found: Multipliers, budget: Budget) -> Identity:
     """Raises `OutOfReach` if the multipliers are too far from feasible."""
-    weights = list(map(exact, np.maximum(found.cuts, 0)))
+    weights = list(map(exact, found.cuts))
+    size = cuts.links.shape[1] ** 2 * np.count_nonzero(found.cuts)
+    budget.spend(200 * len(links) + 40 * size + 10 * len(links.bases) ** 2)
     level, slopes, curvatures, products = _less_cuts(links, cuts, weights)
     if min(curvatures) <= 0:
         raise OutOfReach("the cuts need more than the links' squares")
@@ -76,6 +79,8 @@ def _less_cuts(
     for nodes, members, form, weight in zip(
         cuts.nodes, cuts.links, quadratic, weights, strict=True
     ):
+        if not weight:
+            continue
         squares = list(map(links.exact_square, nodes[first].tolist(), nodes[second].tolist()))
         halves = [weight * sum(h * s for h, s in zip(row, squares, strict=True)) for row in form]
         level -= sum(h * s for h, s in zip(halves, squares, strict=True))
@@ -107,9 +112,13 @@ def _cut_squares(links: Links, cuts: Cuts, weights: list[fmpq]) -> list[SumOfSqu
             for i in range(d)
             for j in range(i, d)
         }
-        roots = [p for i, j in combinations(range(d), 2) for p in (m[i, i] - m[j, j], m[i, j])]
-        scale = 2 * weight / links.frame.unit**4
-        found.append(_diagonal(roots, [scale, 2 * d * scale] * (len(roots) // 2)))
+        # Entries of M are shorter than their differences, which makes checking quicker.
+        above, scale = list(combinations(range(d), 2)), 2 * weight / links.frame.unit**4
+        basis = (*(m[i, i] for i in range(d)), *(m[pair] for pair in above))
+        diagonal = [(k, k, scale * (d - 1 if k < d else 2 * d)) for k in range(len(basis))]
+        found.append(
+            SumOfSquares(basis, remainder=(*diagonal, *((i, j, -scale) for i, j in above)))
+        )
     return found
 
 

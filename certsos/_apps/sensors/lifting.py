@@ -13,6 +13,9 @@ from scipy import sparse
 from certsos._apps.sensors.flatness import Cuts, forms, loads, pairs
 from certsos._apps.sensors.links import Links
 from certsos._model.budget import Budget
+from certsos._model.errors import OutOfReach
+from certsos._model.machine import require_solvers
+from certsos._model.settings import SETTINGS
 from certsos._numeric.floats import Array
 from certsos._sdp.native import NativeSolver
 from certsos._sdp.program import Cone, SemidefiniteProgram
@@ -21,7 +24,8 @@ from certsos._sdp.program import Cone, SemidefiniteProgram
 _GROUP = 6
 # Loads are overstated, so that the solver's error leaves every link a part of its square.
 _RESERVE = 1.001
-_TOLERANCE = 1e-8
+_IDLE = 300
+_ITERATIONS = 30
 
 
 @dataclass(frozen=True)
@@ -30,17 +34,26 @@ class Multipliers:
     """Of each link's squared distance."""
     cuts: Array
     """Of each cut's form."""
-    estimate: float
 
 
-def relax(links: Links, cuts: Cuts, budget: Budget) -> Multipliers:
+def estimated_work(links: Links) -> float:
+    """Of `relax`, before the cuts are known."""
+    sensors = len(links.bases)
+    rows = len(links) * (1 + 1 / _GROUP) + SETTINGS.sensors_cuts * sensors
+    return _ITERATIONS * (sensors**2 * (1 + 5e-3 * len(links)) + rows**2 * (0.01 + 5e-6 * rows))
+
+
+def relax(links: Links, cuts: Cuts, tolerance: float, budget: Budget) -> Multipliers:
     """The solver's dual solution, which proves nothing until it is rounded."""
-    noise = float(np.sqrt(np.mean(links.residuals**2)))
-    program, norms = _program(links, cuts, noise)
-    found = NativeSolver(tolerance=_TOLERANCE).solve(program, budget)
-    stresses, weights = np.split(found.dual[: len(links) + len(norms)], [len(links)])
-    estimate = links.counts @ links.residuals**2 + noise**2 * found.free[0]
-    return Multipliers(-noise * stresses, noise * weights / norms, estimate)
+    require_solvers()
+    program, norms = _program(links, cuts, links.noise)
+    dual = NativeSolver(tolerance=tolerance).solve(program, budget).dual
+    if not np.isfinite(dual).all():
+        raise OutOfReach("the solver returned NaN")
+    stresses, weights = np.split(dual[: len(links) + len(norms)], [len(links)])
+    # About half of the cuts are idle, and each would cost the checker as much as a useful one.
+    weights = np.where(weights > _IDLE * tolerance, weights, 0)
+    return Multipliers(-links.noise * stresses, links.noise * weights / norms)
 
 
 def _program(links: Links, cuts: Cuts, noise: float) -> tuple[SemidefiniteProgram, Array]:

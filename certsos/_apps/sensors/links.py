@@ -8,6 +8,8 @@ from functools import cached_property
 
 import numpy as np
 from flint import fmpq
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from certsos._apps.sensors.framework import Framework
 from certsos._apps.sensors.network import squared_distance
@@ -67,11 +69,12 @@ class Links:
         return (self.spans**2).sum(axis=1) - to_array(self.means)
 
     @cached_property
+    def noise(self) -> float:
+        return float(np.sqrt(np.mean(self.residuals**2)))
+
+    @cached_property
     def bases(self) -> dict[int, int | None]:
         """Each sensor that moves, with the one that it moves relative to if no anchor holds it."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
         count, size = self.frame.count, self.frame.size
         graph = coo_array((self.counts, tuple(self.ends.T)), shape=(size, size))
         labels = connected_components(graph, directed=False)[1].tolist()
