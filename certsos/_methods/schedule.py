@@ -111,7 +111,7 @@ GCD = (
 )
 NETWORK = (  # Sensors, where there are too many for OPTIMIZE.
     Row("attempts.typed_squares:bound",       BOUND,  FIRST),
-    Row("apps.sensors.bounding:steps",        BOUND,  FIRST),
+    Row("apps.sensors.bounding:bound",        BOUND,  FIRST),
     Row("attempts.points:from_start",         POINTS, FIRST, free,  few_sensors),
     Row("attempts.sparse:steps",              BOUND,  1,     free,  few_sensors),
 )

@@ -201,15 +201,17 @@ class Settings(NamedTuple):
     sensors_dense: int = 16
     sensors_sparse: int = 60
     """Past these numbers of coordinates, dense and then sparse relaxations do not help."""
-    sensors_relaxing: float = 1e7
+    sensors_relaxing: float = 1.5e7
+    sensors_surcharge: float = 1.5
+    """A network is cut into patches until they cost this much, or this many times the least."""
     sensors_patch: int = 500
-    """A network is cut up until relaxing it costs no more, or its patches have so few links."""
-    sensors_rough: int = 3_500
-    """With more links, a quick bound without cuts comes first."""
-    sensors_cuts: int = 3
-    """For each sensor."""
+    """No patch is cut further once it has so few links."""
+    sensors_links: tuple[int, int] = (900, 5)
+    """So many links have their own stress or, if that is more, so many for each sensor."""
     sensors_cliques: int = 12
-    """So many cliques around each link are drawn, as candidates for cuts."""
+    """For each of those links, so many cliques are drawn as candidates for cuts."""
+    sensors_cuts: int = 3
+    """So many are chosen for each sensor."""
 
 
 SETTINGS = Settings()

@@ -1,9 +1,7 @@
 """Lower bounds for a noisy network, as the sum of its patches' bounds."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from math import ceil
 
 import numpy as np
@@ -21,7 +19,6 @@ from certsos._numeric.floats import to_float
 from certsos._proof.rules import FALSE
 from certsos._proof.steps import Combine, Product
 from certsos._search.ledger import Source
-from certsos._search.scheduler import Step
 from certsos._search.state import Search
 
 # Loose enough to save iterations on patches, and tight enough for a whole network to close its gap.
@@ -40,28 +37,15 @@ class NetworkSearch(Search):
             super().__post_init__()
 
 
-def steps(search: NetworkSearch) -> Iterator[Step]:
-    """The largest patches that are affordable. A rough bound comes first if they take long."""
-    frame = search.frame
-    links = Links.of(frame, frame.from_user(search.ledger.witnesses[0].centre))
-    most = ceil(len(links) / SETTINGS.sensors_patch)
-    for count in range(1, most + 1):
-        patches = list(links.patches(count))
-        if (work := sum(map(estimated_work, patches))) <= SETTINGS.sensors_relaxing:
-            break
-    if len(links) > SETTINGS.sensors_rough:
-        yield Step(0, partial(_bound, search, links, list(links.patches(most)), 0))
-    yield Step(work, partial(_bound, search, links, patches, SETTINGS.sensors_cuts))
-
-
-def _bound(search: Search, links: Links, patches: list[Links], cuts: int, budget: Budget) -> None:
-    """With up to so many cuts for each sensor."""
-    ledger, scale, is_whole = search.ledger, links.frame.unit**4, len(patches) == 1
+def bound(search: NetworkSearch, budget: Budget) -> None:
+    ledger, frame = search.ledger, search.frame
+    links = Links.of(frame, frame.from_user(ledger.witnesses[0].centre))
+    patches, scale = _patches(links), frame.unit**4
     rng = np.random.default_rng(search.options.seed)
-    tolerance = _WHOLE_TOLERANCE if is_whole else _PATCH_TOLERANCE
-    name = "stresses and cuts" if cuts else "stresses"
-    with ledger.attempt(name if is_whole else f"{name} in {len(patches)} patches"):
-        parts = [_identity(patch, cuts, tolerance, rng, budget) for patch in patches]
+    is_whole = len(patches) == 1
+    with ledger.attempt("stresses" if is_whole else f"stresses in {len(patches)} patches"):
+        tolerance = _WHOLE_TOLERANCE if is_whole else _PATCH_TOLERANCE
+        parts = [_identity(patch, tolerance, rng, budget) for patch in patches]
         level = links.constant + scale * sum(part.level for part in parts)
         if ledger.floor is None or level > ledger.floor:
             squares = (Product(scale, (), s) for part in parts for s in part.squares)
@@ -69,13 +53,22 @@ def _bound(search: Search, links: Links, patches: list[Links], cuts: int, budget
             ledger.offer_proof(level, (Combine(FALSE, (Product(ONE, (0,)), *squares)),))
 
 
-def _identity(
-    links: Links, each: int, tolerance: float, rng: np.random.Generator, budget: Budget
-) -> Identity:
+def _patches(links: Links) -> list[Links]:
+    """The fewest that are affordable or, if none are, that cost little more than the cheapest."""
+    most = ceil(len(links) / SETTINGS.sensors_patch)
+    divisions = [
+        list(links.patches(n)) for n in sorted({ceil(most ** (k / 16)) for k in range(17)})
+    ]
+    works = [sum(map(estimated_work, patches)) for patches in divisions]
+    limit = max(SETTINGS.sensors_relaxing, SETTINGS.sensors_surcharge * min(works))
+    return next(patches for patches, work in zip(divisions, works, strict=True) if work <= limit)
+
+
+def _identity(links: Links, tolerance: float, rng: np.random.Generator, budget: Budget) -> Identity:
     """A patch that proves nothing positive still has its own squares."""
     if links.noise > _LEAST_NOISE:
         with suppress(OutOfReach):
-            cuts = choose_cuts(links, each * len(links.bases), rng, budget)
+            cuts = choose_cuts(links, rng, budget)
             identity = rounded_identity(links, cuts, relax(links, cuts, tolerance, budget), budget)
             if identity.level > 0:
                 return identity

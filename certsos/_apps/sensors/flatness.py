@@ -52,22 +52,22 @@ def loads(quadratic: Array, links: Array) -> Array:
     return (sums - np.abs(diagonal) + diagonal) * varies
 
 
-def choose_cuts(links: Links, most: int, rng: np.random.Generator, budget: Budget) -> Cuts:
+def choose_cuts(links: Links, rng: np.random.Generator, budget: Budget) -> Cuts:
     """Those that together resist every way of bending the network."""
     nodes, members = _cliques(links, rng)
-    budget.spend(60 * len(links) + 3 * members.size * members.shape[1])
+    budget.spend(60 * links.room + 3 * members.size * members.shape[1])
     places = links.points[nodes]
     axes, widths, _ = np.linalg.svd(places - places.mean(axis=1, keepdims=True))
     is_solid = widths[:, -1] ** 2 > _THINNEST * np.maximum(widths[:, 0] ** 2, _THINNEST)
     nodes, members, axes, widths = (a[is_solid] for a in (nodes, members, axes, widths))
     matrices, bends, costs = _strongest(axes, widths, members)
-    chosen = _spread(links, nodes, members, bends, costs, most)
+    chosen = _spread(links, nodes, members, bends, costs)
     budget.spend(len(chosen) * (60 + 0.02 * members.size))
     return Cuts(nodes[chosen], members[chosen], _whole(matrices[chosen]))
 
 
 def _cliques(links: Links, rng: np.random.Generator) -> tuple[Array, Array]:
-    """A random few for each link, with the links of their pairs. Anchors are all neighbours."""
+    """A random sample, with the links of their pairs. Anchors are all neighbours."""
     frame = links.frame
     used, ends = np.unique(links.ends, return_inverse=True)
     a, b = ends.reshape(-1, 2).T
@@ -75,9 +75,11 @@ def _cliques(links: Links, rng: np.random.Generator) -> tuple[Array, Array]:
     numbers[a, b] = numbers[b, a] = np.arange(len(links))
     is_anchor = used >= frame.count
     adjacent = (numbers >= 0) | (np.outer(is_anchor, is_anchor) & ~np.eye(len(used), dtype=bool))
-    found = np.repeat(np.column_stack([a, b]), SETTINGS.sensors_cliques, axis=0)
+    odds = 1 / links.weak_ends[1]
+    drawn = rng.choice(len(links), SETTINGS.sensors_cliques * links.room, p=odds / odds.sum())
+    found = np.column_stack([a, b])[drawn]
     for _ in range(frame.dimension):
-        common = adjacent[found].all(axis=1)
+        common = np.logical_and.reduce(adjacent[found], axis=1)
         picks = (common * (1 + rng.random(common.shape, dtype=np.float32))).argmax(axis=1)
         found = np.column_stack([found, picks])[common.any(axis=1)]
     found = np.unique(np.sort(found, axis=1), axis=0)
@@ -102,22 +104,30 @@ def _strongest(axes: Array, widths: Array, members: Array) -> tuple[Array, Array
     return best, np.linalg.eigh(bend)[1][:, :, -1], costs
 
 
-def _spread(
-    links: Links, nodes: Array, members: Array, bends: Array, costs: Array, most: int
-) -> list[int]:
+def _spread(links: Links, nodes: Array, members: Array, bends: Array, costs: Array) -> list[int]:
     """Greedily, the cut that stiffens most what is still soft, on links that are not yet loaded."""
     used, places = np.unique(nodes, return_inverse=True)
     places, costs = places.reshape(nodes.shape), np.abs(costs) / links.counts[members]
     strengths = 1 / costs.sum(axis=1)
-    shares, carried = costs * strengths[:, None], np.ones(len(links))
+    shares = costs * strengths[:, None]
     # A stress of the size of the residuals is what the cuts have to outweigh.
     softness = np.diag((used < links.frame.count) / links.noise)
     gains = (bends**2 * softness.diagonal()[places]).sum(axis=1)
     chosen: list[int] = []
-    for _ in range(min(most, len(nodes))):
+    # The last place stands for the pairs of anchors.
+    carried, is_taken = np.ones(len(links) + 1), np.arange(len(links) + 1) == len(links)
+    for _ in range(min(SETTINGS.sensors_cuts * len(links.bases), len(nodes))):
         scores = gains * strengths / (shares * carried[members]).sum(axis=1)
+        if links.room < len(links):
+            fresh = (~is_taken[members]).sum(axis=1)
+            scores = np.where(
+                fresh + is_taken[:-1].sum() > links.room, -np.inf, scores / (1 + fresh)
+            )
         scores[chosen] = -np.inf
-        chosen.append(k := int(scores.argmax()))
+        if scores[k := int(scores.argmax())] == -np.inf:
+            break
+        chosen.append(k)
+        is_taken[members[k]] = True
         response = softness[:, places[k]] @ bends[k]
         response /= np.sqrt(1 / strengths[k] + response[places[k]] @ bends[k])
         softness -= np.outer(response, response)

@@ -20,10 +20,11 @@ from certsos._numeric.floats import Array
 from certsos._sdp.native import NativeSolver
 from certsos._sdp.program import Cone, SemidefiniteProgram
 
-# So many links share a small block, since each block needs an equation for its constant.
+# So many pools share a small block, since each block needs an equation for its constant.
 _GROUP = 6
 # Loads are overstated, so that the solver's error leaves every link a part of its square.
 _RESERVE = 1.001
+# A cut is idle if its multiplier is below this many times the tolerance.
 _IDLE = 300
 _ITERATIONS = 30
 
@@ -39,30 +40,50 @@ class Multipliers:
 def estimated_work(links: Links) -> float:
     """Of `relax`, before the cuts are known."""
     sensors = len(links.bases)
-    rows = len(links) * (1 + 1 / _GROUP) + SETTINGS.sensors_cuts * sensors
-    return _ITERATIONS * (sensors**2 * (1 + 5e-3 * len(links)) + rows**2 * (0.01 + 5e-6 * rows))
+    pools = min(len(links), links.room + sensors)
+    rows = pools * (1 + 1 / _GROUP) + SETTINGS.sensors_cuts * sensors
+    return _ITERATIONS * (sensors**2 * (1 + 5e-3 * pools) + rows**2 * (0.01 + 5e-6 * rows))
 
 
 def relax(links: Links, cuts: Cuts, tolerance: float, budget: Budget) -> Multipliers:
     """The solver's dual solution, which proves nothing until it is rounded."""
     require_solvers()
-    program, norms = _program(links, cuts, links.noise)
+    pools, shares = _pools(links, cuts)
+    program, norms = _program(links, cuts, pools, shares)
     dual = NativeSolver(tolerance=tolerance).solve(program, budget).dual
     if not np.isfinite(dual).all():
         raise OutOfReach("the solver returned NaN")
-    stresses, weights = np.split(dual[: len(links) + len(norms)], [len(links)])
+    size = pools.max() + 1
+    stresses, weights = dual[pools] * shares, dual[size : size + len(norms)]
     # About half of the cuts are idle, and each would cost the checker as much as a useful one.
     weights = np.where(weights > _IDLE * tolerance, weights, 0)
     return Multipliers(-links.noise * stresses, links.noise * weights / norms)
 
 
-def _program(links: Links, cuts: Cuts, noise: float) -> tuple[SemidefiniteProgram, Array]:
+def _pools(links: Links, cuts: Cuts) -> tuple[Array, Array]:
+    """Each link's equation, and its coefficient there.
+
+    Links that no cut needs, and for which there is no room, share an equation at their weaker end.
+    Their stresses then keep the proportions of their residuals, as they do if the bound is exact.
+    """
+    ends, degrees = links.weak_ends
+    each = np.arange(len(links))
+    is_alone = links.residuals == 0
+    is_alone[np.argsort(degrees * ~np.isin(each, cuts.links), kind="stable")[: links.room]] = True
+    pools = np.unique(np.where(is_alone, each, len(links) + ends), return_inverse=True)[1]
+    shares = np.where(is_alone, 1, links.counts * links.residuals)
+    return pools, shares / np.sqrt(np.bincount(pools, shares**2))[pools]
+
+
+def _program(
+    links: Links, cuts: Cuts, pools: Array, shares: Array
+) -> tuple[SemidefiniteProgram, Array]:
     """With the divisor of each cut. Here c is in units of the noise, and so is u'u.
 
-    The equations are for the links, the cuts, the constants and the objective, in that order.
+    The equations are for the pools, the cuts, the constants and the objective, in that order.
     """
-    d, size, count = links.frame.dimension, len(links), len(cuts.nodes)
-    groups = np.bincount(np.arange(size) // _GROUP)
+    d, size, count = links.frame.dimension, pools.max() + 1, len(cuts.nodes)
+    noise, groups = links.noise, np.bincount(np.arange(size) // _GROUP)
     cone = Cone([d + len(links.bases), *(groups + 1).tolist(), *[1] * count])
     entries: list[list[Array]] = []
 
@@ -76,17 +97,19 @@ def _program(links: Links, cuts: Cuts, noise: float) -> tuple[SemidefiniteProgra
     each = np.arange(size)
     block, place = 1 + each // _GROUP, 1 + each % _GROUP
     first, second = np.where(links.rows < 0, -1, d + links.rows).T
+    pulls = 2 * shares[:, None] * links.spans / noise**0.5
     for end, other, sign in ((first, second, 1), (second, first, -1)):
-        add(each, 0, end, end, 1.0)
-        add(each, 0, end, other, -1.0)
-        add(each[:, None], 0, end[:, None], np.arange(d), 2 * sign * links.spans / noise**0.5)
+        add(pools, 0, end, end, shares)
+        add(pools, 0, end, other, -shares)
+        add(pools[:, None], 0, end[:, None], np.arange(d), sign * pulls)
     add(each, block, 0, place, -1.0)
 
     values, slopes, curvatures = _expanded(links, cuts)
     norms = np.linalg.norm(slopes, axis=1) + noise * np.abs(curvatures).sum(axis=1)
-    rows, places = size + np.arange(count), np.where(cuts.links < 0, -1, place[cuts.links])
-    add(rows[:, None], block[cuts.links], 0, places, slopes / norms[:, None])
-    add(rows[:, None], block[cuts.links], places, places, noise * curvatures / norms[:, None])
+    rows, members = size + np.arange(count), pools[cuts.links]
+    places = np.where(cuts.links < 0, -1, place[members])
+    add(rows[:, None], block[members], 0, places, slopes / norms[:, None])
+    add(rows[:, None], block[members], places, places, noise * curvatures / norms[:, None])
     add(rows, 1 + len(groups) + np.arange(count), 0, 0, -1.0)
 
     i, j = np.triu_indices(d)
@@ -95,8 +118,9 @@ def _program(links: Links, cuts: Cuts, noise: float) -> tuple[SemidefiniteProgra
     rhs = np.concatenate([np.zeros(size), -values / norms / noise, i == j, groups > 0, [0]])
 
     last = len(rhs) - 1
-    add(last, block, 0, place, 2 * links.counts * links.residuals / noise)
-    add(last, block, place, place, 1.0 * links.counts)
+    counts = 1 / np.bincount(pools, shares**2 / links.counts)
+    add(last, block, 0, place, 2 * counts * np.bincount(pools, shares * links.residuals) / noise)
+    add(last, block, place, place, counts)
     data, equations, columns = map(np.concatenate, zip(*entries, strict=True))
     matrix = sparse.csc_array((data, (equations, columns)), shape=(len(rhs), cone.length))
     objective = sparse.csc_array(([-1.0], ([last], [0])), shape=(len(rhs), 1))

@@ -15,6 +15,7 @@ from certsos._apps.sensors.framework import Framework
 from certsos._apps.sensors.network import squared_distance
 from certsos._model.polynomial import Polynomial
 from certsos._model.rational import ZERO
+from certsos._model.settings import SETTINGS
 from certsos._numeric.floats import Array, exact, to_array
 
 _BITS = 50
@@ -71,6 +72,18 @@ class Links:
     @cached_property
     def noise(self) -> float:
         return float(np.sqrt(np.mean(self.residuals**2)))
+
+    @cached_property
+    def weak_ends(self) -> tuple[Array, Array]:
+        """Each link's end that has fewer links, and how many."""
+        degrees = np.bincount(self.ends.ravel())[self.ends]
+        return self.ends[np.arange(len(self)), degrees.argmin(axis=1)], degrees.min(axis=1)
+
+    @property
+    def room(self) -> int:
+        """How many links may have equations of their own in a relaxation."""
+        least, each = SETTINGS.sensors_links
+        return min(len(self), max(least, each * len(self.bases)))
 
     @cached_property
     def bases(self) -> dict[int, int | None]:
