@@ -31,11 +31,6 @@ _LEAST_NOISE = 1e-13
 class NetworkSearch(Search):
     frame: Framework = field(kw_only=True)
 
-    def __post_init__(self) -> None:
-        """Local search is slow to prepare, and only small networks use it."""
-        if len(self.problem.variables) <= SETTINGS.sensors_sparse:
-            super().__post_init__()
-
 
 def bound(search: NetworkSearch, budget: Budget) -> None:
     ledger, frame = search.ledger, search.frame

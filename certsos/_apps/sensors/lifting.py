@@ -26,6 +26,7 @@ _GROUP = 6
 _RESERVE = 1.001
 # A cut is idle if its multiplier is below this many times the tolerance.
 _IDLE = 300
+# What a solve usually takes, with an allowance for the small blocks.
 _ITERATIONS = 30
 
 

@@ -39,10 +39,11 @@ def test_a_small_noisy_fit_is_proved_best(checked):
     assert found.positions["s2"] == tuple(float(found.result.points[0][x]) for x in ("x2", "y2"))
 
 
-def test_a_larger_noisy_fit_is_only_bounded(checked):
+def test_a_larger_noisy_fit_is_nearly_proved_best(checked):
     distances, anchors, truth = random_network(40, 0.5, noise=0.01)
     found = locate(distances, anchors)
-    assert checked(found.result).status == "bounded" and max(errors(found, truth)) < 0.02
+    assert checked(found.result).lower > 0.99 * found.result.upper
+    assert max(errors(found, truth)) < 0.02
 
 
 def test_map_coordinates_lose_no_accuracy():
