@@ -201,13 +201,13 @@ class Settings(NamedTuple):
     sensors_dense: int = 16
     sensors_sparse: int = 60
     """Past these numbers of coordinates, dense and then sparse relaxations do not help."""
-    sensors_relaxing: float = 1.5e7
+    sensors_relaxing: float = 1.7e7
     sensors_surcharge: float = 1.5
     """A network is cut into patches until they cost this much, or this many times the least."""
     sensors_patch: int = 500
     """No patch is cut further once it has so few links."""
-    sensors_links: tuple[int, int] = (900, 5)
-    """So many links have their own stress or, if that is more, so many for each sensor."""
+    sensors_links: tuple[int, int] = (900, 3)
+    """So many links have their own stress or, if that is more, so many for each coordinate."""
     sensors_cliques: int = 12
     """For each of those links, so many cliques are drawn as candidates for cuts."""
     sensors_cuts: int = 3

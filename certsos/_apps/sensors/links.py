@@ -83,7 +83,7 @@ class Links:
     def room(self) -> int:
         """How many links may have equations of their own in a relaxation."""
         least, each = SETTINGS.sensors_links
-        return min(len(self), max(least, each * len(self.bases)))
+        return min(len(self), max(least, each * self.frame.dimension * len(self.bases)))
 
     @cached_property
     def bases(self) -> dict[int, int | None]:

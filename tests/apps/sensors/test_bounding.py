@@ -111,7 +111,7 @@ def test_exact_data_keep_the_bound_zero(bounded):
 
 
 def test_pooled_links_lose_little(bounded, monkeypatch):
-    monkeypatch.setattr(links, "SETTINGS", SETTINGS._replace(sensors_links=(0, 5)))
+    monkeypatch.setattr(links, "SETTINGS", SETTINGS._replace(sensors_links=(0, 3)))
     _, anchors, truth = random_network(25)
     distances = measured(truth | anchors, combinations(truth | anchors, 2))
     assert gap(bounded(distances, anchors, truth)) < 0.02
