@@ -26,6 +26,7 @@ NAMES = (
     "roots",
     "routes",
     "gcd",
+    "sensors",
     "batch",
     "agreement",
     "smt",
