@@ -38,6 +38,7 @@ nav:
       - Pyomo and CVXPY: models.md
       - Text and files: input.md
       - Beyond polynomials: beyond-polynomials.md
+      - Matrices and complex variables: matrices.md
       - From SOSTOOLS, YALMIP or TSSOS: coming-from.md
   - Methods:
       - Choosing a method: methods.md

@@ -9,9 +9,10 @@ from certsos._attempts.family import Family, orders_from
 from certsos._attempts.refutation import Claim, plain, try_proof, with_products
 from certsos._model.budget import Budget
 from certsos._model.problem import Goal
-from certsos._model.rational import ONE, ZERO
+from certsos._model.rational import ONE, ZERO, simplest_between
 from certsos._model.settings import SETTINGS
 from certsos._relax.context import Context
+from certsos._relax.deductions import below
 from certsos._relax.matrices import with_matrices
 from certsos._relax.patterns import promising_patterns
 from certsos._relax.putinar import estimated_work, least_order
@@ -27,7 +28,18 @@ def bounds(search: Search) -> Iterator[Step]:
     context = with_matrices(search.context, search.problem)
     build = with_products if search.is_free else plain
     sparsity = _sparsity(search, context)
-    yield from Family(search.primal, "sos", context, build, sparsity, "matrices").steps()
+    family = Family(search.primal, "sos", context, build, sparsity, "matrices")
+    if not search.is_free:
+        yield from family.steps()
+        return
+    yield from family.steps(stop=1)
+    # Only points that beat the best one matter, and they often lie in a bounded set.
+    if (best := search.ledger.ceiling) is not None and sparsity is search.sparsity:
+        room = max(abs(best), search.primal.landscape.unit / 16)
+        family = replace(
+            family, context=below(context, simplest_between(best + room / 4, best + room))
+        )
+    yield from family.steps(start=1)
 
 
 def proofs(search: Search) -> Iterator[Step]:

@@ -80,6 +80,7 @@ class Expansion:
     def matrix(self, rows: Sequence[Sequence[Expression]]) -> Expression:
         if self.polynomial_only:
             raise Refusal("a matrix is not a polynomial, as it must be here")
+        self._require_scalars([entry for row in rows for entry in row])
         self.has_matrices = True
         self.budget.pay(sum(1 + len(entry.polynomial.terms) for row in rows for entry in row))
         return marked(rows)
@@ -158,6 +159,9 @@ class Expansion:
             return self.term(constant)
         if len(varying) == 1:
             return self.scale(varying[0], constant)
+        self._require_scalars(
+            [part for part in varying if self.has_matrices and has_matrix(part)][1:]
+        )
         _check_product([part.polynomial for part in varying])
         product, needs = varying[0].polynomial, _needs(varying)
         for part in varying[1:]:
@@ -176,6 +180,7 @@ class Expansion:
         return self.call(Operation.QUOTIENT, [dividend, divisor])
 
     def power(self, base: Expression, exponent: Expression) -> Expression:
+        self._require_scalars([base])
         value = exponent.value
         if value is None:
             raise Refusal("an exponent must be a rational number; exponentials are not supported")
@@ -242,6 +247,7 @@ class Expansion:
         index: int = 0,
         condition: Condition | None = None,
     ) -> Expression:
+        self._require_scalars(arguments)
         if self.polynomial_only:
             what = "division by a non-constant" if operation is Operation.QUOTIENT else operation
             raise Refusal(f"{'a root' if index else what} is not polynomial, as it must be here")
@@ -255,6 +261,14 @@ class Expansion:
         if operation in (Operation.QUOTIENT, Operation.ROOT) or any(a.needs for a in arguments):
             needs.add(name)
         return Expression(Polynomial.variable(name), (), frozenset(needs))
+
+    def _require_scalars(self, parts: Sequence[Expression]) -> None:
+        """Marks commute and cancel, as matrices do not."""
+        if self.has_matrices and any(map(has_matrix, parts)):
+            raise Refusal(
+                "matrices can only be added, multiplied by scalars and compared; write anything "
+                "else out, entry by entry"
+            )
 
     def _sum(self, parts: list[Polynomial]) -> Polynomial:
         if not parts:

@@ -34,6 +34,7 @@ _IN = re.compile(r"\s*(?:in\b|∈)", re.I)
 _DECIMAL_COMMA = re.compile("[0-9],[0-9]")
 _THOUSANDS = re.compile(",0[0-9]")
 _DOUBLE = re.compile(r"\[\s*+\[")
+_ROW_END = re.compile(r"\s*+[,\]]")
 _MATRIX_RELATION = re.compile("<<|>>|[⪰≽⪯≼]")
 _SIGN = re.compile(r"\s*[-+−–]")
 _CALL = re.compile(r"\s*\(")
@@ -413,6 +414,10 @@ class Parser:
                 return None
             self._has_bars |= token == "|"
             if top.function == ROW:
+                if not (
+                    stack[-2].is_fresh and _ROW_END.match(self._source.text, self._next, self._end)
+                ):
+                    raise Refusal("a row of a matrix cannot stand in an expression")
                 self._row = self.expansion.term(ONE, (ENTRY + "row",)), top.arguments
                 value = self._row[0]
             elif top.function == MATRIX:

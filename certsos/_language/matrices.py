@@ -76,9 +76,7 @@ def unmarked(polynomial: Polynomial) -> Rows:
         marks = [name for name in monomial if name.startswith(ENTRY)]
         if len(marks) != 1:
             raise Refusal(
-                "a product of matrices, or a matrix in a matrix, is not supported; write it out"
-                if marks
-                else "a matrix can be compared with 0 or with a matrix, and added only to a "
+                "a matrix can be compared with 0 or with a matrix, and added only to a "
                 "matrix; write a multiple of the identity out, as in t*[[1, 0], [0, 1]]"
             )
         size, i, j = map(int, marks[0].removeprefix(ENTRY).split())

@@ -19,7 +19,8 @@ def free(_: Any) -> float:
 def dense(search: Any) -> float:
     """The least order as stated, or else the presolve that may bring it within reach."""
     terms = len(search.problem.objective.terms) if search.is_plain else 0
-    return float(min(search.dense_work, max(SETTINGS.forming, SETTINGS.forming_term * terms)))
+    forming = max(SETTINGS.forming, SETTINGS.forming_term * terms)
+    return float(min(search.dense_work, forming / (10 if search.may_shrink else 1)))
 
 
 def tree(search: Any) -> float:

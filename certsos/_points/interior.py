@@ -1,5 +1,6 @@
 """Local search under many constraints, by POUNCE: Ipopt's sparse interior-point method."""
 
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,6 +23,8 @@ _OPTIONS = {
 
 def interior_descents(landscape: Landscape, starts: Array, budget: Budget) -> Iterator[Array]:
     """Where the search from each start ends, feasible or not."""
+    # Its Rust core logs to the terminal whatever the print level.
+    os.environ.setdefault("RUST_LOG", "off")
     import pounce
 
     model, low = _Model(landscape, budget), np.maximum(landscape.low, -_INFINITE)

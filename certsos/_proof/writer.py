@@ -17,10 +17,12 @@ from certsos._model.problem import Problem
 from certsos._proof import gcd_parts, steps
 from certsos._proof.reader import FORMAT, GCD_FORMAT
 
-_SECOND_FIELDS = (
-    *("definitions", "conditions", "claim", "integers", "matrices", "vector", "complexes"),
-    *("reductions", "cholesky", "factors", "exact"),
-)
+_SECOND_FIELDS: dict[type, tuple[str, ...]] = {
+    Problem: ("definitions", "conditions", "claim", "integers", "matrices", "vector", "complexes"),
+    steps.Witness: ("reductions", "cholesky", "factors"),
+    steps.Evidence: ("exact",),
+}
+_SECOND_STEPS = (steps.Round, steps.Normalize, steps.Root, steps.Cases, steps.Tree)
 
 
 def write_evidence(evidence: steps.Evidence) -> str:
@@ -93,9 +95,7 @@ class _Writer:
             # The reader forms the minors again.
             item = replace(item, constraints=item.constraints[item.minor_count :])
         for name in _field_names(item):
-            if name in _SECOND_FIELDS or isinstance(
-                item, steps.Round | steps.Normalize | steps.Root | steps.Cases | steps.Tree
-            ):
+            if name in _SECOND_FIELDS.get(type(item), ()) or isinstance(item, _SECOND_STEPS):
                 self.version = 2
             written[name] = self.data(getattr(item, name))
         return written
@@ -131,7 +131,14 @@ def _tag(part: object) -> dict[str, Any]:
 def _field_names(part: Any) -> list[str]:
     names = [field.name for field in fields(part)]
     if isinstance(part, Problem):
-        names = ["goal", "objective", "denominator", "strict", "constraints", *_SECOND_FIELDS[:7]]
+        names = [
+            "goal",
+            "objective",
+            "denominator",
+            "strict",
+            "constraints",
+            *_SECOND_FIELDS[Problem],
+        ]
     if isinstance(part, steps.Lemma):
         return [
             "literals",
@@ -140,4 +147,5 @@ def _field_names(part: Any) -> list[str]:
         ]
     if isinstance(part, steps.Curve) and part.pole is None:
         names.remove("pole")
-    return [n for n in names if n not in _SECOND_FIELDS or getattr(part, n) not in ((), None)]
+    optional = _SECOND_FIELDS.get(type(part), ())
+    return [n for n in names if n not in optional or getattr(part, n) not in ((), None)]

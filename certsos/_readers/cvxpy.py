@@ -7,6 +7,7 @@ from typing import Any
 import cvxpy
 import numpy as np
 from cvxpy.atoms.atom import Atom
+from flint import fmpq
 from scipy.sparse import issparse
 
 from certsos._language import limits
@@ -23,7 +24,8 @@ from certsos._readers.domains import Domain
 _OLDEST = (1, 6)
 _SIGNS = {"Inequality": "<=", "Equality": "==", "NonPos": "<=", "NonNeg": ">=", "Zero": "=="}
 _ATTRIBUTE_SIGNS = {"nonneg": ">=", "nonpos": "<=", "pos": ">", "neg": "<"}
-_ATTRIBUTES = (*_ATTRIBUTE_SIGNS, "boolean", "integer", "bounds", "symmetric", "diag", "sparsity")
+_SYMMETRIC = {"symmetric": "", "PSD": ">>", "NSD": "<<"}
+_ATTRIBUTES = (*_ATTRIBUTE_SIGNS, "boolean", "integer", "bounds", "diag", "sparsity", *_SYMMETRIC)
 
 
 def read_cvxpy(problem: Any, vocabulary: Vocabulary) -> Problem:
@@ -61,10 +63,13 @@ class _Reader:
 
     def constrain(self, constraint: Any) -> None:
         model, kind = self.model, kind_of(constraint)
-        if kind not in (*_SIGNS, "SOC", "FiniteSet"):
+        if kind not in (*_SIGNS, "SOC", "FiniteSet", "PSD"):
             raise Refusal(f"the CVXPY constraint '{kind}' is not supported")
         if kind in _SIGNS:
             self._compare(constraint.args, _SIGNS[kind])
+            return
+        if kind == "PSD":
+            self._semidefinite(self.entries(constraint.args[0]))
             return
         first, second = map(self.entries, constraint.args)
         if kind == "FiniteSet":
@@ -78,6 +83,14 @@ class _Reader:
         for size, cone in zip(first.flat, cones, strict=True):
             model.require(size, ">=", self.atoms.zero)
             model.require(self.atoms.sum_of_squares([size]), ">=", self.atoms.sum_of_squares(cone))
+
+    def _semidefinite(self, entries: Array, sign: str = ">>") -> None:
+        """In CVXPY this is about the symmetric part, and about each matrix of a stack."""
+        expansion = self.model.expansion
+        for square in entries.reshape(-1, *entries.shape[-2:]):
+            both = expansion.add([expansion.matrix(side.tolist()) for side in (square, square.T)])
+            half = expansion.scale(both, fmpq(1, 2))
+            self.model.conditions.append(expansion.relate(half, sign, self.atoms.zero))
 
     def _compare(self, sides: list[Any], sign: str) -> None:
         """A constant side may be infinite in the entries that it leaves free."""
@@ -122,7 +135,7 @@ class _Reader:
         names: Array = np.full(shape, None)
         is_stored = _stored(variable)
         for place in np.ndindex(shape):
-            if attributes["symmetric"] and place[-2] > place[-1]:
+            if any(attributes[kind] for kind in _SYMMETRIC) and place[-2] > place[-1]:
                 names[place] = names[(*place[:-2], place[-1], place[-2])]
             elif is_stored[place]:
                 label = variable.name() + f"[{','.join(map(str, place))}]" * bool(place)
@@ -135,6 +148,8 @@ class _Reader:
             lambda name: self.atoms.zero if name is None else model.variable(name), names
         )
         self._restrict(variable, names, entries)
+        for sign in (sign for kind, sign in _SYMMETRIC.items() if sign and attributes[kind]):
+            self._semidefinite(entries, sign)
         return entries
 
     def _restrict(self, variable: Any, names: Array, entries: Array) -> None:

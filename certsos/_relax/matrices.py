@@ -14,7 +14,7 @@ from certsos._relax.deductions import forget
 
 
 def with_matrices(context: Context, problem: Problem) -> Context:
-    """The context must have taken no step, and may take only a `Rescale` and its last one."""
+    """The context must have taken no step, and may take only `Combine` steps and a `Rescale`."""
     stem, start = "y", len(context.facts)
     while any(name.startswith(stem) and "_" in name for name in problem.variables):
         stem += "y"
@@ -35,8 +35,9 @@ def _with_traces(matrices: tuple[MatrixFact, ...], _: object, proof: Proof) -> P
     assert isinstance(last, Combine)
     back: dict[str, Polynomial] = {}
     for step in before:
-        assert isinstance(step, Rescale) and not back
-        back = {x: (Polynomial.variable(x) - c) * (1 / s) for x, (c, s) in step.coordinates.items()}
+        if isinstance(step, Rescale):
+            moves = step.coordinates.items()
+            back = {x: (Polynomial.variable(x) - c) * (1 / s) for x, (c, s) in moves}
     owners = {name: k for k, matrix in enumerate(matrices) for name in matrix.vector}
     groups, kept = [list[SumOfSquares]() for _ in matrices], []
     for product in last.products:

@@ -111,5 +111,5 @@ class Program:
     def with_bases(self, bases: Iterable[Iterable[Polynomial]]) -> Program:
         """The program on a face. A block with nothing left is dropped."""
         pairs = zip(self.blocks, map(tuple, bases), strict=True)
-        blocks = (Block(basis, b.weight, b.facts, b.scale) for b, basis in pairs if basis)
+        blocks = (Block(basis, b.weight, b.facts, b.scale, b.matrix) for b, basis in pairs if basis)
         return replace(self, blocks=tuple(blocks))

@@ -95,6 +95,12 @@ class Search:
     def has_equations(self) -> bool:
         return any(constraint.is_equation for constraint in self.problem.constraints)
 
+    @cached_property
+    def may_shrink(self) -> bool:
+        """Whether linear equations would leave only a few variables."""
+        linear = sum(c.is_equation and c.polynomial.degree == 1 for c in self.problem.constraints)
+        return linear > 0 and len(self.problem.variables) - linear <= SETTINGS.substituted_variables
+
     @property
     def is_plain(self) -> bool:
         """Whether it is about one polynomial on the whole space."""

@@ -12,6 +12,7 @@ from certsos._model.errors import InputError
 REFUSED = {
     "critical": "critical",
     "root": "root",
+    "semidefinite": "large matrix",
     "assumes": "critical",
     "box": "box witness",
     "curve": "curve",

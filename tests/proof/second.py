@@ -6,6 +6,10 @@ from flint import fmpz
 
 from certsos._model.definitions import Atom, Junction, Operation, Quantity, Word
 from certsos._model.definitions import Test as Sign
+from certsos._model.matrices import Matrix
+from certsos._model.polynomial import Polynomial
+from certsos._model.problem import Constraint
+from certsos._proof.matrices import minor_sums
 from certsos._proof.steps import (
     Cases,
     Cholesky,
@@ -15,9 +19,12 @@ from certsos._proof.steps import (
     Holds,
     Lemma,
     Normalize,
+    Outer,
     Rescale,
     Round,
+    Semidefinite,
     Split,
+    SumOfSquares,
 )
 
 from .shorthand import (
@@ -139,7 +146,53 @@ def sparse_box(equations, rows, *inequalities, unit="1/100", inverse=()):
 
 SLICE, FACTOR = ["x^2 + y^2 + z^2 - 3", "x + y + 2*z - 4"], [{0: 34, 1: 23}]
 
+
+def matrix(*rows, minors=True):
+    return Matrix(tuple(tuple(map(poly, row)) for row in rows), minors)
+
+
+def under(goal, objective, *matrices, **fields):
+    minors = [Constraint(e) for m in matrices if m.minors for e in minor_sums(m.entries)]
+    stated = typed(goal, objective, matrices=matrices, **fields)
+    return replace(stated, constraints=(*minors, *stated.constraints))
+
+
+def trace(root, total, vector=("u", "v"), place=0):
+    return Semidefinite(place, vector, (square(root),), poly(total))
+
+
+def factored(x, *terms):
+    outers = tuple(Outer(q(weight), tuple(map(poly, vector))) for weight, vector in terms)
+    return replace(point(x=x), factors=(outers,))
+
+
+def on_band(*steps, bound="-1", witnesses=(), band=None):
+    """The least x with |x| <= 1, said by a matrix with no minors."""
+    stated = under("minimize", "x", band or matrix(["1", "x"], ["x", "1"], minors=False))
+    return Evidence(stated, q(bound) if steps else None, steps or None, witnesses)
+
+
+TRACE, CLOSING = trace("u + v", "2 + 2*x"), absurd(times(0, by=2), times(1))
+FORM = typed("prove", "u^2 + 2*x*u*v + x^2*v^2", vector=("u", "v"))
+SQUARED = (absurd(times(0), times(sos=square("u + x*v"))),)
+PARTS = problem("prove", "a^2").renamed({"a": "re(z)"})
+IN_PARTS = (
+    absurd(
+        times(0),
+        times(sos=SumOfSquares((Polynomial.variable("re(z)"),), remainder=((0, 0, q(1)),))),
+    ),
+)
+
 SECOND = {
+    "semidefinite": on_band(TRACE, CLOSING, witnesses=(factored(-1, (1, ["1", "-1"])),)),
+    "minors": Evidence(
+        under("minimize", "x", matrix(["x", "0"], ["0", "x"])),
+        q(0),
+        (absurd(times(0), times(2, by=2)),),
+        (point(x=0),),
+    ),
+    "vector": Evidence(FORM, proof=SQUARED),
+    "complexes": Evidence(replace(PARTS, complexes=("z",)), proof=IN_PARTS),
     "box_cholesky": sparse_box(SLICE, FACTOR, "x*y >= 0"),
     "quotient": Evidence(
         RECIPROCAL,
@@ -223,6 +276,56 @@ VALUE, DEMAND, UNSAID = "to have its value", "to be as it must", "does not say s
 UNEVEN, NOT_WHOLE, EARLY = "not homogeneous", "not known to be integers", "not defined before it"
 QUOTIENT, OR = SECOND["quotient"], SECOND["either"]
 FORGED_SECOND = {
+    "a trace that is not the squares'": (
+        on_band(trace("u + v", "1 + 2*x"), CLOSING, bound="-1/2"),
+        "does not give",
+    ),
+    "a square of higher degree in the vector": (on_band(trace("u*v", "x^2"), CLOSING), "quadratic"),
+    "a square with a term free of the vector": (on_band(trace("u + 1", "2"), CLOSING), "quadratic"),
+    "a vector with a repeat": (on_band(trace("u", "1", ("u", "u")), CLOSING), "does not fit"),
+    "a vector that is too short": (on_band(trace("u", "1", ("u",)), CLOSING), "does not fit"),
+    "a matrix that is not there": (on_band(replace(TRACE, matrix=1), CLOSING), "no matrix"),
+    "a trace after a rescaling": (
+        on_band(Rescale({"x": (q(1), q(1))}), TRACE, CLOSING, bound="0"),
+        "only open",
+    ),
+    "a matrix that is not symmetric": (
+        on_band(TRACE, CLOSING, band=matrix(["1", "x"], ["0", "1"], minors=False)),
+        "not symmetric",
+    ),
+    "a matrix that is not square": (
+        on_band(TRACE, CLOSING, band=matrix(["1", "x"], minors=False)),
+        "not square",
+    ),
+    "a point that leaves a matrix out": (on_band(witnesses=(point(x=-5),)), "does not factor"),
+    "a factor with a negative weight": (
+        on_band(witnesses=(factored(-2, (1, ["1", "-2"]), (-3, ["0", "1"])),)),
+        "negative weight",
+    ),
+    "factors that miss an entry": (
+        on_band(witnesses=(factored(-2, (1, ["1", "-2"])),)),
+        "meet fact",
+    ),
+    "leading minors alone": (
+        at(under("maximize", "x", matrix(["0", "0"], ["0", "-x"])), point(x=1)),
+        "meet fact",
+    ),
+    "a curve that leaves a matrix": (
+        replace(on_band(), curve=curve(x=[0, -1])),
+        "leaves constraint",
+    ),
+    "a vector that a constraint ties": (
+        Evidence(replace(FORM, constraints=(fact("u == 0"),)), proof=SQUARED),
+        "not free",
+    ),
+    "a claim that is no form in the vector": (
+        Evidence(replace(FORM, vector=("u",)), proof=SQUARED),
+        "quadratic form",
+    ),
+    "a complex variable that is also real": (
+        Evidence(replace(FORM, complexes=("x",)), proof=SQUARED),
+        "name is taken",
+    ),
     "a box with no factor": (sparse_box(SLICE, []), "Cholesky test"),
     "a factor that is too large": (sparse_box(SLICE, [{0: 35, 1: 24}]), "Cholesky test"),
     "parallel planes": (

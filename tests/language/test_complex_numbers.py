@@ -1,0 +1,108 @@
+from fractions import Fraction
+from random import Random
+
+import pytest
+import sympy
+from flint import fmpq
+
+import certsos
+from certsos._language.statements import build_problem
+from certsos._model.problem import Goal
+
+DOMAINS = ["z in complex", "w in ℂ"]
+
+
+def random_expression(random, depth):
+    """As text, and as a function of Python's complex numbers."""
+    if not depth:
+        return random.choice(
+            [("z", lambda z, w: z), ("w", lambda z, w: w), ("(2 - I)", lambda *_: 2 - 1j)]
+        )
+    (a, f), (b, g) = (random_expression(random, depth - 1) for _ in range(2))
+    return random.choice(
+        [
+            (f"({a} - {b})", lambda *at: f(*at) - g(*at)),
+            (f"({a}*{b})", lambda *at: f(*at) * g(*at)),
+            (f"({a}^2)", lambda *at: f(*at) ** 2),
+            (f"conj({a})", lambda *at: f(*at).conjugate()),
+            (f"(im({a}) + {b})", lambda *at: f(*at).imag + g(*at)),
+            (
+                f"(abs({a} + I*z)*{b}*|{a} + I*z|)",
+                lambda z, w: abs(f(z, w) + 1j * z) ** 2 * g(z, w),
+            ),
+            (f"({a}/(1 + 2*I))", lambda *at: f(*at) / (1 + 2j)),
+        ]
+    )
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_parts_agree_with_complex_arithmetic(seed):
+    text, function = random_expression(Random(seed), 3)
+    at = {"re(z)": fmpq(1, 2), "im(z)": fmpq(-3, 4), "re(w)": fmpq(5, 4), "im(w)": fmpq(1, 8)}
+    parts = (build_problem(Goal.MINIMIZE, f"{p}({text})", DOMAINS).objective for p in ("re", "im"))
+    found = complex(*(float(part.evaluate(at)) for part in parts))
+    assert found == pytest.approx(function(0.5 - 0.75j, 1.25 + 0.125j))
+
+
+@pytest.mark.parametrize(
+    ("constraint", "parts"),
+    [
+        ("2*abs(z) <= 3", ["4*re(z)^2 + 4*im(z)^2 <= 9"]),
+        ("abs(z) > abs(w)", ["re(z)^2 + im(z)^2 > re(w)^2 + im(w)^2"]),
+        ("z*w == I", ["re(z*w) == 0", "im(z*w) == 1"]),
+        ("z + w in reals", ["im(z) + im(w) == 0"]),
+    ],
+)
+def test_constraints_that_stay_polynomial(constraint, parts):
+    found = build_problem(Goal.REFUTE, None, [constraint, *DOMAINS])
+    assert found.is_polynomial
+    assert found == build_problem(Goal.REFUTE, None, [*parts, *DOMAINS])
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "cause"),
+    [
+        ("z", DOMAINS, "objective must be real"),
+        ("re(z)", ["z >= 0", *DOMAINS], "no order"),
+        ("re(z)", ["z + 1 > z", *DOMAINS], "no order"),
+        ("re(z)", ["-inf <= z <= inf", *DOMAINS], "no order"),
+        ("re(z)", [], "needs a complex variable"),
+        ("re(z + 2i)", DOMAINS, "write I for the imaginary unit"),
+        ("re(sqrt(z))", DOMAINS, "real argument"),
+        ("max(z, 1)", DOMAINS, "real argument"),
+        ("re(z)", ["2*z in complex"], "one variable's name"),
+        ("re(z)", ["[[z, 1], [1, 1]] >> 0", *DOMAINS], "not Hermitian"),
+    ],
+)
+def test_refusals(objective, constraints, cause):
+    with pytest.raises(certsos.InputError, match=cause):
+        build_problem(Goal.MINIMIZE, objective, constraints)
+
+
+def test_the_new_words_can_still_be_variables():
+    problem = build_problem(Goal.MINIMIZE, "re*im + conj*complex + I*i", ["complex >= 0"])
+    assert set(problem.variables) == {"re", "im", "conj", "complex", "I", "i"}
+
+
+def test_points_are_complex_numbers(checked):
+    z = sympy.Symbol("z", complex=True)
+    result = checked(certsos.minimize(sympy.Abs(z - 3 - 4 * sympy.I) ** 2, [sympy.Abs(z) <= 1]))
+    [point] = result.points
+    assert (result.lower, point[z]) == (16, certsos.ComplexFraction(Fraction(3, 5), Fraction(4, 5)))
+    assert (5 * z).subs(point).expand() == 3 + 4 * sympy.I
+    assert result.points_array.tolist() == [[0.6 + 0.8j]]
+    assert result.to_dict()["points"] == [{"z": "3/5 + 4/5*I"}]
+    assert "z = 3/5 + 4/5*I" in str(result)
+    assert "z in complex" in certsos.verify(result.certificate).claim
+
+
+def test_an_exact_value_equals_the_same_python_number():
+    value = certsos.ComplexFraction(Fraction(-1, 2), Fraction(3))
+    assert value in {-0.5 + 3j}
+    assert value != -0.5
+
+
+def test_what_has_no_real_solution_may_have_a_complex_one(checked):
+    result = checked(certsos.refute(["z^2 + z + 1 == 0", "z in complex"]))
+    assert complex(result.points[0]["z"]) ** 3 == pytest.approx(1)
+    assert "im(z) in [" in str(result)
