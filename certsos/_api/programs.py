@@ -13,6 +13,10 @@ from certsos._api.unknowns import read_expression, read_statement
 from certsos._apps.programs.statement import Answer, Statement, filled
 from certsos._display.markup import Symbols, counted, estimate_text, is_short, math, rounded, words
 from certsos._display.typeset import Typeset
+from certsos._language.arrays import explicit, is_matrix
+from certsos._language.containers import is_array
+from certsos._language.matrices import square_rows
+from certsos._language.source import within
 from certsos._language.vocabulary import Vocabulary
 from certsos._methods.search import search_program
 from certsos._model.errors import InputError, OutOfReach
@@ -46,12 +50,25 @@ class SosSolution(Typeset):
     seconds: float
 
     def substitute(self, expression: object) -> Any:
-        """A polynomial, given as text or SymPy, with the values in place of the unknowns."""
+        """A polynomial as text or SymPy, or a matrix of them, with the unknowns' values put in."""
         if self.status is not Status.FEASIBLE:
             raise OutOfReach(f"no solution was found: {self.note}")
         values = {name: from_fraction(value) for name, value in self.values.items()}
-        theirs = Vocabulary()
-        return sympy_expression(filled(read_expression(expression, values, theirs), values), theirs)
+
+        def put_in(entry: object) -> Any:
+            theirs = Vocabulary()
+            return sympy_expression(filled(read_expression(entry, values, theirs), values), theirs)
+
+        if is_matrix(expression):
+            return explicit(expression).applyfunc(put_in)
+        if is_array(expression) and len(expression.shape) == 2:
+            expression = expression.tolist()
+        if isinstance(expression, list) and expression and isinstance(expression[0], list):
+            from sympy import Matrix
+
+            with within("substitute"):
+                return Matrix([list(map(put_in, row)) for row in square_rows(expression)])
+        return put_in(expression)
 
     def __bool__(self) -> bool:
         return self.status is Status.FEASIBLE
@@ -83,7 +100,7 @@ class SosSolution(Typeset):
 
 def sos_program(
     constraints: object,
-    variables: object,
+    variables: object = (),
     *,
     minimize: object = None,
     maximize: object = None,
@@ -92,10 +109,11 @@ def sos_program(
 ) -> SosSolution:
     """Find rational values of the unknowns with which each constraint holds for all `variables`.
 
-    A constraint is a relation (>=, <= or ==) or an `SosConstraint`. Every name that is not among
-    the variables is an unknown. The objective is linear in the unknowns, and the search aims to
-    come within the relative `gap` of its estimated optimum. At the time limit, or on Ctrl-C, the
-    best solution so far is returned.
+    A constraint is a relation (>=, <= or ==), a matrix inequality from `psd`, or an
+    `SosConstraint`. Every name that is not among the variables is an unknown. The objective is
+    linear or quadratic in the unknowns: convex to minimize, concave to maximize. It may be a list
+    of its summands. The search aims to come within the relative `gap` of its estimated optimum.
+    At the time limit, or on Ctrl-C, the best solution so far is returned.
     """
     options = read_options({"time_limit": time_limit, "gap": gap})
     limit = TimeLimit(options.time_limit)
@@ -103,16 +121,15 @@ def sos_program(
         raise InputError("give one of minimize and maximize")
     supervisor.warm_up()
     vocabulary = Vocabulary()
+    sign, given = (1, maximize) if minimize is None else (-1, minimize)
     try:
         with limit.kept():
-            stated = read_statement(
-                constraints, variables, maximize if minimize is None else minimize, vocabulary
-            )
+            stated = read_statement(constraints, variables, given, sign, vocabulary)
     except OutOfReach:
         return SosSolution(
             note=supervisor.TIME_LIMIT, seconds=round(time.monotonic() - limit.started, 3)
         )
-    sign, objective = (1 if minimize is None else -1), stated.objective
+    objective = stated.objective
     statement = Statement(stated.requirements, stated.unknowns, objective and objective * sign)
     outcome = supervisor.run(search_program, (statement, options), limit.deadline)
     answer: Answer = outcome.value or Answer()

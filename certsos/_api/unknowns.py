@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import Any
 
 from certsos._api import scalars
 from certsos._api.notation import read_variables, sympy_expression
+from certsos._apps.programs.quadratic import is_convex
 from certsos._apps.programs.statement import Requirement, Statement
 from certsos._language import limits
 from certsos._language.arrays import entries
 from certsos._language.containers import is_array, is_sympy, items_of
+from certsos._language.matrices import MOST_ROWS, MatrixInequality
 from certsos._language.names import is_writable, variable_name
-from certsos._language.source import within
 from certsos._language.statements import as_polynomial, build_problem, read_polynomials
 from certsos._language.vocabulary import Vocabulary, symbols_in
 from certsos._model.errors import InputError
 from certsos._model.polynomial import Polynomial, natural_order
-from certsos._model.problem import Constraint, Goal, Relation
+from certsos._model.problem import Constraint, Goal, Problem, Relation
 
 _ALTERNATE = (
     "A semidefinite program is linear in its unknowns: give one factor a value and solve for the "
@@ -63,17 +65,43 @@ def unknown_polynomial(name: str, variables: object, degree: int, *, lowest: int
     return sympy_expression(Polynomial.sum(terms), Vocabulary(symbols))
 
 
+def unknown_matrix(
+    name: str, size: int, variables: object = (), degree: int = 0, *, lowest: int = 0
+) -> Any:
+    """A symmetric SymPy matrix whose entries are unknown numbers, or unknown polynomials.
+
+    An entry is named by its row and column, counted from 0: P0_1 is P[0, 1] and P[1, 0]. With
+    variables, it is the `unknown_polynomial` of that name.
+    """
+    from sympy import Matrix
+
+    if not isinstance(name, str) or not is_writable(name):
+        raise InputError(f"{scalars.shown(name)} cannot be the name of an unknown matrix")
+    size = scalars.whole_number(size, "the size", 1, MOST_ROWS)
+    degree = scalars.whole_number(degree, "the degree", 0, limits.DEGREE)
+    count = len(read_variables(variables, _symbols([variables])))
+    if degree and not count:
+        raise InputError("entries of a positive degree need variables")
+    if size * (size + 1) // 2 * limits.monomial_count(count, degree) > limits.TERMS:
+        raise InputError(f"this matrix is past the limit of {limits.TERMS:,} terms")
+    upper = {
+        (i, j): unknown_polynomial(f"{name}_{i}_{j}", variables, degree, lowest=lowest)
+        for i, j in combinations_with_replacement(range(size), 2)
+    }
+    return Matrix(size, size, lambda i, j: upper[min(i, j), max(i, j)])
+
+
 def read_statement(
-    constraints: object, variables: object, objective: object, vocabulary: Vocabulary
+    constraints: object, variables: object, objective: object, sign: int, vocabulary: Vocabulary
 ) -> Statement:
-    """Every name that is not among the variables is an unknown."""
+    """Every name that is not among the variables is an unknown. To minimize, `sign` is -1."""
     listed = [
         part if isinstance(part, SosConstraint) else SosConstraint(part)
         for number, item in enumerate(_items(constraints), 1)
         for _, part in entries(item, f"constraint {number}")
     ]
-    if not listed:
-        raise InputError("a program needs at least one constraint")
+    if not listed and objective is None:
+        raise InputError("a program needs at least one constraint, or an objective")
     symbols = _symbols([variables, objective, *((c.relation, c.on) for c in listed)])
     # This refuses a symbol with an assumed sign, which would be neither region nor requirement.
     read_polynomials(list(symbols.values()), vocabulary)
@@ -87,7 +115,7 @@ def read_statement(
             cause = str(error).removeprefix("constraint 1").lstrip(":, ")
             raise InputError(f"constraint {number}: {cause}") from None
     unknowns = {x for r in requirements for x in r.claim.polynomial.variables} - names
-    goal = None if objective is None else _objective(objective, names, declared)
+    goal = None if objective is None else _objective(objective, sign, names, declared)
     unknowns |= goal.variables if goal else set()
     return Statement(tuple(requirements), natural_order(unknowns), goal)
 
@@ -95,12 +123,18 @@ def read_statement(
 def read_expression(
     expression: object, declared: Iterable[str], vocabulary: Vocabulary | None = None
 ) -> Polynomial:
+    return _expression(expression, declared, vocabulary).objective
+
+
+def _expression(
+    expression: object, declared: Iterable[str], vocabulary: Vocabulary | None = None
+) -> Problem:
     problem = as_polynomial(
         build_problem(Goal.MINIMIZE, expression, declared=declared, vocabulary=vocabulary)
     )
     if problem.is_rational:
         raise InputError("expected a polynomial, not a quotient")
-    return problem.objective
+    return problem
 
 
 def _requirement(constraint: SosConstraint, names: set[str], declared: set[str]) -> Requirement:
@@ -125,12 +159,25 @@ def _requirement(constraint: SosConstraint, names: set[str], declared: set[str])
     return Requirement(claim, region.constraints, constraint.order)
 
 
-def _objective(objective: object, names: set[str], declared: set[str]) -> Polynomial:
-    polynomial = read_expression(objective, declared)
+def _objective(objective: object, sign: int, names: set[str], declared: set[str]) -> Polynomial:
+    problem = _expression(objective, declared)
+    polynomial = problem.objective
     if found := natural_order(polynomial.variables & names):
         raise InputError(f"the objective may have only unknowns, and {found[0]} is a variable")
-    with within("the objective"):
-        _require_affine(polynomial, names)
+    if polynomial.degree > 2:
+        raise InputError(
+            f"the objective must be linear or quadratic, and its degree is {polynomial.degree}"
+        )
+    squares = ((c * -sign, p) for c, p in problem.hints.squares)
+    if not is_convex(polynomial * -sign, squares):
+        kind, verb, side = ("convex", "minimize", "positive")
+        if sign > 0:
+            kind, verb, side = ("concave", "maximize", "negative")
+        raise InputError(
+            f"the objective is not {kind}: to {verb} a quadratic, its Hessian must be {side} "
+            "semidefinite. The test is exact, so give a sum of squares as such, and not expanded "
+            "in floating point"
+        )
     return polynomial
 
 
@@ -150,7 +197,9 @@ def _items(items: object) -> tuple[object, ...]:
 def _symbols(items: Iterable[Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for item in items:
-        if is_array(item) and not hasattr(item, "free_symbols"):
+        if isinstance(item, MatrixInequality):
+            found |= _symbols(item.rows)
+        elif is_array(item) and not hasattr(item, "free_symbols"):
             found |= _symbols(item.flat)
         elif is_sympy(item) or is_array(item):
             found |= symbols_in(item)

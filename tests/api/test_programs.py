@@ -138,7 +138,7 @@ def test_real_symbols_are_kept():
     [
         (["x^2 >= 0", "a*b*x^2 >= 1"], {}, r"constraint 2: a\*b is a product of two unknowns"),
         ([SosConstraint("x <= 1", "x^2 <= r")], {}, "its set has the unknown r"),
-        (["a >= 0"], {"minimize": "a^2"}, "objective: a.a is a product"),
+        (["a >= 0"], {"minimize": "a^3"}, "linear or quadratic, and its degree is 3"),
         (["a >= 0"], {"minimize": "a*x"}, "x is a variable"),
         (["a >= 0"], {"minimize": "a", "maximize": "a"}, "one of minimize"),
         (["a*x^2 > 0"], {}, "needs a margin"),

@@ -31,7 +31,8 @@ class Reduced:
 
 
 def reduced(joined: Joined, budget: Budget) -> Reduced:
-    program, solved = joined.program, list[tuple[str, Polynomial]]()
+    used = tuple(m for m in joined.program.multipliers if m.equation)
+    program, solved = replace(joined.program, multipliers=used), list[tuple[str, Polynomial]]()
     while True:
         layout, before = pruned(program), len(solved)
         program, monomials = layout.program, layout.coordinates.monomials

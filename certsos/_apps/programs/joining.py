@@ -9,23 +9,18 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from certsos._apps.programs.statement import Parts, Requirement, Statement, affine_parts, filled
-from certsos._model.errors import InputError
+from certsos._apps.programs.regions import in_region, local_program
+from certsos._apps.programs.statement import Parts, Statement, filled
 from certsos._model.polynomial import Point, Polynomial
 from certsos._model.rational import ONE
 from certsos._numeric.floats import normalizer
 from certsos._proof.rules import FALSE
 from certsos._proof.steps import Combine, Multiple, Product, Proof
 from certsos._relax.context import Context
-from certsos._relax.products import range_products
 from certsos._relax.program import Block, Multiplier, Program
-from certsos._relax.putinar import least_order, putinar
-from certsos._relax.scaling import natural_scaling, rescaled
-from certsos._relax.sparsity import SPARSITY
 
-_OBJECTIVE = Polynomial.variable("[objective]")
 _SPARE = Polynomial.variable("[spare]")
-_NOBODY = -1
+NOBODY = -1
 
 
 @dataclass(frozen=True)
@@ -35,6 +30,11 @@ class Joined:
     owners: tuple[str | tuple[int, int], ...]
     """For each multiplier, its unknown, or its requirement and the equation of that region."""
     program: Program
+
+    @property
+    def columns(self) -> dict[str, Multiplier]:
+        owned = ((self.owners[m.fact], m) for m in self.program.multipliers)
+        return {owner: m for owner, m in owned if isinstance(owner, str)}
 
     def values(self, step: Combine) -> Point:
         """The unknowns that are still columns, in a solution. Those left out are zero."""
@@ -58,21 +58,25 @@ class Joined:
         return context.conclude(None, Combine(FALSE, (denial, *products), tuple(multiples)))
 
 
-def join(statement: Statement, extra: int, scaled: bool) -> Joined:
-    """`extra` raises the order of each requirement that has a region and names no order."""
+def join(statement: Statement, extra: int, scaled: bool, sizes: Point) -> Joined:
+    """The program without its objective.
+
+    `extra` raises the order of each requirement that has a region and names no order. `sizes`
+    says how large some unknowns are likely to be.
+    """
     unknowns = set(statement.unknowns)
     # The solvers need a block, and a program of equations alone has none.
-    blocks = [Block((Polynomial.constant(1),), _SPARE, (_NOBODY,), ONE)]
+    blocks = [Block((Polynomial.constant(1),), _SPARE, (NOBODY,), ONE)]
     columns: dict[str | None, list[Polynomial]] = {None: [_SPARE]}
     multipliers: list[Multiplier] = []
     owners: list[str | tuple[int, int]] = []
     contexts = []
     for index, requirement in enumerate(statement.requirements):
-        context, parts = _in_region(requirement, unknowns, scaled)
+        context, parts = in_region(requirement, unknowns, scaled)
         contexts.append(context)
-        local = _local_program(requirement, context, extra, index + 1)
+        local = local_program(requirement, context, parts, extra, index + 1)
         tag = Polynomial.variable(f"[constraint {index + 1}]")
-        size = min(map(normalizer, parts.values()), default=ONE)
+        size = _normalizer(parts, sizes)
         for unknown, part in parts.items():
             columns.setdefault(unknown, []).append(part * tag * size)
         blocks += [
@@ -83,44 +87,23 @@ def join(statement: Statement, extra: int, scaled: bool) -> Joined:
         for m in local.multipliers:
             multipliers.append(Multiplier(m.basis, m.equation * tag, len(owners), m.scale / size))
             owners.append((index, m.fact))
-    sums = {name: Polynomial.sum(columns.get(name, ())) for name in statement.unknowns}
-    scales = {name: normalizer(column) for name, column in sums.items()}
-    objective = statement.objective or Polynomial()
-    size = normalizer(Polynomial({m: c * scales[m[0]] for m, c in objective.terms.items() if m}))
-    for name, scale in scales.items():
-        column = sums[name] + _OBJECTIVE * (objective.coefficient((name,)) * size)
+    for name in statement.unknowns:
+        scale = normalizer(column := Polynomial.sum(columns.get(name, ())))
         multipliers.append(Multiplier(((),), column * -scale, len(owners), scale))
         owners.append(name)
     program = Program(
         target=Polynomial.sum(columns[None]),
-        unit=Polynomial() if statement.objective is None else _OBJECTIVE,
+        unit=Polynomial(),
         blocks=tuple(blocks),
-        multipliers=tuple(m for m in multipliers if m.equation),
-        denied=Product(ONE, (_NOBODY,)),
-        offset=objective.coefficient(),
-        stretch=1 / size,
+        multipliers=tuple(multipliers),
+        denied=Product(ONE, (NOBODY,)),
     )
     return Joined(statement, tuple(contexts), tuple(owners), program)
 
 
-def _in_region(requirement: Requirement, unknowns: set[str], scaled: bool) -> tuple[Context, Parts]:
-    """The region in well-scaled coordinates, with the claim's support as its objective."""
-    facts = requirement.region
-    context = Context(facts)
-    if scaled:
-        # With no region, only the known terms say how large the variables are.
-        known = affine_parts(requirement.claim.polynomial, unknowns).get(None, Polynomial())
-        scaling = natural_scaling(context if facts else replace(context, objective=known))
-        context = replace(context, images={name: Polynomial.variable(name) for name in scaling})
-        context = rescaled(context, scaling)
-    parts = affine_parts(requirement.claim.polynomial.substitute(context.images), unknowns)
-    support: dict[tuple[str, ...], fmpq] = {m: ONE for p in parts.values() for m in p.terms}
-    return replace(context, objective=Polynomial(support)), parts
-
-
-def _local_program(requirement: Requirement, context: Context, extra: int, number: int) -> Program:
-    least = least_order(context)
-    order = requirement.order or least + extra * bool(requirement.region)
-    if order < least:
-        raise InputError(f"constraint {number}: order {order} is too low: the least is {least}")
-    return putinar(context, order, SPARSITY["newton"], range_products(context))
+def _normalizer(parts: Parts, sizes: Point) -> fmpq:
+    """Of the likely sizes the least counts, since a weak objective suggests too large a one."""
+    likely = [normalizer(part * sizes[name]) for name, part in parts.items() if name in sizes]
+    if not likely:
+        return min(map(normalizer, parts.values()), default=ONE)
+    return min(max(likely), normalizer(parts[None])) if None in parts else max(likely)

@@ -1,67 +1,56 @@
-"""The search for values of the unknowns, each offered to the checker."""
+"""The search for values of the unknowns: which programs are formed, and in what order."""
 
-import math
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from flint import fmpq
 
-from certsos._apps.programs.forcing import Reduced, reduced, with_values
+from certsos._apps.programs.forcing import reduced
 from certsos._apps.programs.joining import Joined, join
-from certsos._apps.programs.statement import Answer, Statement
+from certsos._apps.programs.objectives import variation, with_concave, with_linear
+from certsos._apps.programs.quadratic import Concave
+from certsos._apps.programs.readable import decimals_near, fractions_near
+from certsos._apps.programs.rounding import DOUBT, Rounding
+from certsos._apps.programs.rounding import ProgramSearch as ProgramSearch
 from certsos._model.budget import Budget
 from certsos._model.errors import OutOfReach
-from certsos._model.options import Options
 from certsos._model.polynomial import Point
-from certsos._model.rational import ONE, ZERO, simplest_between
+from certsos._model.rational import ONE, ZERO
 from certsos._model.settings import SETTINGS
 from certsos._numeric.floats import exact, to_float
 from certsos._proof.guards import Rejected
-from certsos._proof.steps import Combine
-from certsos._relax.program import Program
 from certsos._relax.pruning import NoSolution
-from certsos._rounding.boundary import round_optimum
-from certsos._rounding.interior import Face, find_face, solve_exactly
-from certsos._sdp.choice import solve
-from certsos._sdp.program import Status
-from certsos._search.log import Listener, Log
 from certsos._search.scheduler import Step
 
 _NOT_FOUND = "no sums of squares of these degrees were found, which proves nothing"
-_PRECISIONS = (None, 120)
-# The solver's last reliable digit, in the scaled objective.
-_DOUBT = fmpq(1, 10**8)
+_MOST_CENTRES = 3
+_FEW_DIGITS, _MANY_DIGITS = (1, 2, 3, 4, 6), (9, 12, 18, 30)
 
-
-class ProgramSearch(Log[Answer]):
-    """Finding no solution says nothing about the program."""
-
-    def __init__(
-        self, statement: Statement, options: Options, budget: Budget, listener: Listener
-    ) -> None:
-        super().__init__(options, listener)
-        self.statement, self.budget, self.ledger = statement, budget, self
-        self.best, self.is_finished = Answer(), False
-
-    def result(self) -> Answer:
-        return self.best
+_Form = Callable[[Point], Joined]
+"""The program, scaled for unknowns of about these sizes."""
 
 
 def steps(search: ProgramSearch) -> Iterator[Step]:
     """Scaled, unscaled, and one order higher, until one of them has a solution."""
     tried = []
     for extra, scaled in ((0, True), (0, False), (1, True)):
-        if (joined := join(search.statement, extra, scaled)).program not in tried:
+        form = partial(join, search.statement, extra, scaled)
+        if (joined := form({})).program not in tried:
             tried.append(joined.program)
-            yield Step(SETTINGS.forming, partial(_solve, search, joined))
+            yield Step(SETTINGS.forming, partial(_solve, search, joined, form))
 
 
-def _solve(search: ProgramSearch, joined: Joined, budget: Budget) -> bool:
+def _solve(search: ProgramSearch, joined: Joined, form: _Form, budget: Budget) -> bool:
+    objective = search.statement.objective
     with search.attempt("sums of squares"):
         try:
-            _Rounding(search, joined, reduced(joined, budget)).run(search.options.gap, budget)
+            if objective is not None and objective.degree == 2:
+                _solve_quadratic(search, joined, form, Concave.of(objective, budget), budget)
+            else:
+                aimed = joined if objective is None else with_linear(joined, objective)
+                Rounding(search, aimed, reduced(aimed, budget)).run(search.options.gap, budget)
             search.best = replace(search.best, note="")
         except (OutOfReach, Rejected) as reason:
             # The solver's "infeasible" is an opinion, and must not read as a claim.
@@ -72,105 +61,52 @@ def _solve(search: ProgramSearch, joined: Joined, budget: Budget) -> bool:
     return not is_solved and not budget.refused
 
 
-@dataclass
-class _Rounding:
-    search: ProgramSearch
-    joined: Joined
-    reduced: Reduced
-    enough: fmpq | None = None
-    """The least level that is within the gap of the estimate."""
-
-    @property
-    def best(self) -> Answer:
-        return self.search.best
-
-    @property
-    def reached(self) -> fmpq | None:
-        values, objective = self.best.values, self.joined.statement.objective
-        return None if values is None else objective.evaluate(values) if objective else ZERO
-
-    def run(self, gap: fmpq, budget: Budget) -> None:
-        program = self.reduced.program
-        face = find_face(program, budget)
-        if face.interior is not None:
-            self.offer(face.interior.contradiction())
-        if program.unit:
-            self.optimize(face, gap, budget)
-        if self.best.values is None:
-            self.offer(solve_exactly(program, budget, precisions=_PRECISIONS).contradiction())
-        if not program.unit:
-            self.shorten(budget.allow(budget.left))
-
-    def offer(self, step: Combine, given: Point | None = None) -> None:
-        statement = self.joined.statement
-        values = self.reduced.completed(given or self.joined.values(step), statement.unknowns)
-        level = ZERO if statement.objective is None else statement.objective.evaluate(values)
-        if self.reached is not None and level < self.reached:
+def _solve_quadratic(
+    search: ProgramSearch, joined: Joined, form: _Form, objective: Concave, budget: Budget
+) -> None:
+    """A small sum of large squares loses digits, so it is solved again about each better point."""
+    plain, gap = Rounding(search, joined, reduced(joined, budget)), search.options.gap
+    plain.start(budget)
+    level, units = objective.polynomial.evaluate, objective.units(ONE)
+    centre, ceiling, depth = dict.fromkeys(search.statement.unknowns, ZERO), None, ZERO
+    if (summit := objective.summit()) is not None:
+        ceiling = level(summit := centre | summit)
+        if _settles(plain, summit, units, ceiling, budget):
             return
-        certificates = tuple(
-            requirement.certified(values, self.joined.proof(index, step, values))
-            for index, requirement in enumerate(statement.requirements)
-        )
-        self.search.best = replace(self.best, values=values, certificates=certificates)
-        self.record(self.best)
-
-    def record(self, answer: Answer) -> None:
-        """Every answer passes here, so it owns up to a shortfall however the search ends."""
-        short = self.reached is not None and self.enough is not None and self.reached < self.enough
-        self.search.best = replace(answer, is_short=short)
-        self.search.listener.publish(self.best)
-
-    def attempt(self, program: Program, budget: Budget, given: Point | None = None) -> bool:
+        depth = max(ceiling - level(centre), ZERO)
+    depth = depth or variation(joined, objective.polynomial)
+    for number in range(_MOST_CENTRES):
+        sizes = {x: max(abs(centre[x]), unit) for x, unit in objective.units(depth).items()}
+        aimed = with_concave(form(sizes), objective, centre, depth)
+        rounding = Rounding(search, aimed, reduced(aimed, budget), plain.enough, ceiling)
         try:
-            self.offer(solve_exactly(program, budget).contradiction(), given)
-        except (OutOfReach, Rejected):
-            return False
-        return True
+            rounding.run(gap, budget)
+        except OutOfReach:
+            if number:
+                break
+            raise
+        plain.enough, values = rounding.enough, search.best.values
+        assert values is not None
+        short = (near(values, units, _FEW_DIGITS) for near in (fractions_near, decimals_near))
+        plain.prefers(chain.from_iterable(short), level(values), budget)
+        assert plain.reached is not None
+        # Below the solver's doubt, the size of the optimum is not yet known.
+        finer = max(abs(plain.reached), depth * DOUBT)
+        if not search.best.is_short and (not plain.reached or depth * DOUBT <= gap * finer):
+            break
+        centre, depth = {x: exact(to_float(v)) for x, v in values.items()}, finer
+    if (values := search.best.values) is not None and plain.enough is not None:
+        least = min(plain.enough, level(values))
+        plain.prefers(decimals_near(values, units, _MANY_DIGITS), least, budget)
 
-    def shorten(self, budget: Budget) -> None:
-        """Any solution will do, so prefer one that a person can read."""
-        values = self.best.values or {}
-        size = max(map(abs, values.values()), default=ZERO)
-        for denominator in (1, 10, 1000, 10**6) if size else ():
-            unit = fmpq(10) ** min(round(math.log10(to_float(size) or 1)), 0) / denominator
-            short = {name: (v / unit + ONE / 2).floor() * unit for name, v in values.items()}
-            if self.attempt(with_values(self.joined, self.reduced.program, short), budget, short):
-                return
 
-    def optimize(self, face: Face, gap: fmpq, budget: Budget) -> None:
-        """An optimum is singular and may be irrational, so aim at the levels just short of it."""
-        program = face.layout.program
-        solution = solve(face.layout.semidefinite(maximize=True), "auto", budget)
-        if solution.status is Status.UNBOUNDED:
-            self.record(replace(self.best, estimate=math.inf))
-            raise OutOfReach("the objective seems to be unbounded")
-        if solution.status is Status.INFEASIBLE:
-            raise OutOfReach("the solver found no optimum")
-        estimate = program.level(exact(solution.free[-1]))
-        self.enough = estimate - gap * abs(estimate)
-        self.record(replace(self.best, estimate=to_float(estimate)))
-        doubt = _DOUBT * max(program.stretch, abs(estimate - program.offset))
-        allowance = max(gap * abs(estimate), doubt / 10)
-
-        def reaches(low: fmpq, high: fmpq) -> bool:
-            if self.reached is not None and self.reached >= low:
-                return True
-            level = simplest_between(low, high)
-            return self.attempt(program.fixed(program.gamma(level)), budget)
-
-        guess = simplest_between(estimate - 10 * doubt, estimate + 10 * doubt)
-        if guess.q <= 256 and reaches(guess, guess) and guess >= estimate - allowance:
-            # What is left is the solver's noise, which no relative gap covers at an optimum of 0.
-            self.enough = guess
-            self.record(self.best)
-            return
-        if reaches(estimate - allowance, estimate - allowance / 2):
-            return
-        if face.interior is not None:
-            with suppress(OutOfReach, Rejected):
-                found = round_optimum(face.layout, solution, face.interior, (), allowance, budget)
-                self.offer(found[1])
-        if self.reached is not None and self.reached >= estimate - allowance:
-            return
-        drops = (doubt * 10**power for power in (2, 4, 6))
-        any(reaches(estimate - drop, estimate - drop / 2) for drop in drops if drop > allowance)
+def _settles(plain: Rounding, summit: Point, units: Point, ceiling: fmpq, budget: Budget) -> bool:
+    """Whether the optimum with no constraints happens to meet them."""
+    fractions = fractions_near(summit, units, _FEW_DIGITS + _MANY_DIGITS[:-1])
+    decimals = decimals_near(summit, units, _MANY_DIGITS)
+    enough = ceiling - plain.search.options.gap * abs(ceiling)
+    if not (plain.prefers(fractions, ceiling, budget) or plain.prefers(decimals, enough, budget)):
+        return False
+    assert plain.reached is not None
+    plain.record(replace(plain.best, estimate=to_float(max(ceiling, plain.reached))))
+    return True

@@ -23,6 +23,8 @@ class Requirement:
     claim: Constraint
     region: tuple[Constraint, ...] = ()
     order: int | None = None
+    vector: tuple[str, ...] = ()
+    """For a matrix M, the names in v: the claim is then v'Mv >= 0."""
 
     def at(self, values: Point) -> Problem:
         """The inequality that is left. For an equation p == 0, that is -p^2 >= 0."""
@@ -43,7 +45,7 @@ class Statement:
     requirements: tuple[Requirement, ...]
     unknowns: tuple[str, ...]
     objective: Polynomial | None = None
-    """To maximize."""
+    """To maximize. It is concave, and its degree is at most 2."""
 
 
 @dataclass(frozen=True)
