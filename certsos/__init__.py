@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from certsos._api.sparsity import cliques as cliques
     from certsos._api.sparsity import supports as supports
     from certsos._api.unknowns import SosConstraint as SosConstraint
+    from certsos._api.unknowns import unknown_matrix as unknown_matrix
     from certsos._api.unknowns import unknown_polynomial as unknown_polynomial
     from certsos._api.verifying import verify as verify
     from certsos._model.errors import CertsosError as CertsosError
@@ -93,7 +94,7 @@ _MODULES = {
     "_api.roots": "roots",
     "_api.solving": "least_squares maximize minimize prove refute solve",
     "_api.sparsity": "Cliques Supports cliques supports",
-    "_api.unknowns": "SosConstraint unknown_polynomial",
+    "_api.unknowns": "SosConstraint unknown_matrix unknown_polynomial",
     "_api.verifying": "verify",
     "_api.boundary_values": "BoundaryValueResult boundary_value",
     "_api.localization": "Localization locate",
