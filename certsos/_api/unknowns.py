@@ -114,7 +114,7 @@ def read_statement(
         except InputError as error:
             cause = str(error).removeprefix("constraint 1").lstrip(":, ")
             raise InputError(f"constraint {number}: {cause}") from None
-    unknowns = {x for r in requirements for x in r.claim.polynomial.variables} - names
+    unknowns = {x for r in requirements for x in r.claim.polynomial.variables - {*r.vector}} - names
     goal = None if objective is None else _objective(objective, sign, names, declared)
     unknowns |= goal.variables if goal else set()
     return Statement(tuple(requirements), natural_order(unknowns), goal)
@@ -140,7 +140,23 @@ def _expression(
 def _requirement(constraint: SosConstraint, names: set[str], declared: set[str]) -> Requirement:
     if isinstance(constraint.relation, bool):
         raise InputError("Python has already decided this ==; write sympy.Eq(a, b), or use text")
-    required = build_problem(Goal.REFUTE, None, [constraint.relation], declared=declared)
+    is_matrix = _is_matrix_inequality(constraint.relation)
+    claim = Constraint(Polynomial()) if is_matrix else _relation(constraint.relation, declared)
+    region, vector = _region(constraint.on, names, declared), tuple[str, ...]()
+    if is_matrix:
+        claim, vector = _form(constraint.relation, region, declared)
+    _require_affine(claim.polynomial, names.union(vector))
+    return Requirement(claim, region.constraints, constraint.order, vector, region.matrices)
+
+
+def _is_matrix_inequality(relation: object) -> bool:
+    if isinstance(relation, str):
+        return any(sign in relation for sign in (">>", "<<"))
+    return isinstance(relation, MatrixInequality)
+
+
+def _relation(relation: object, declared: set[str]) -> Constraint:
+    required = build_problem(Goal.REFUTE, None, [relation], declared=declared)
     if not required.is_polynomial:
         raise InputError("expected one relation between polynomials: >=, <= or ==")
     claims = required.constraints
@@ -149,14 +165,27 @@ def _requirement(constraint: SosConstraint, names: set[str], declared: set[str])
     claim = claims[0] if claims else Constraint(Polynomial())
     if claim.relation is Relation.POSITIVE:
         raise InputError("a strict inequality needs a margin: write p >= 1/1000 in place of p > 0")
-    _require_affine(claim.polynomial, names)
-    region = as_polynomial(build_problem(Goal.REFUTE, None, constraint.on, declared=declared))
+    return claim
+
+
+def _form(
+    inequality: object, region: Problem, declared: set[str]
+) -> tuple[Constraint, tuple[str, ...]]:
+    """v'Mv >= 0, and the names in v."""
+    problem = build_problem(Goal.PROVE, inequality, declared=declared)
+    if not problem.is_polynomial or problem.constraints or not problem.vector:
+        raise InputError("expected one matrix inequality, whose entries are polynomials")
+    return Constraint(problem.objective), problem.vector
+
+
+def _region(on: object, names: set[str], declared: set[str]) -> Problem:
+    region = as_polynomial(build_problem(Goal.REFUTE, None, on, declared=declared))
     if foreign := [x for x in region.variables if x not in names]:
         raise InputError(
             f"its set has the unknown {foreign[0]}, which the set's multiplier would turn into a "
             f"product of two unknowns. {_ALTERNATE}"
         )
-    return Requirement(claim, region.constraints, constraint.order)
+    return region
 
 
 def _objective(objective: object, sign: int, names: set[str], declared: set[str]) -> Polynomial:

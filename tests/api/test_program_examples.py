@@ -21,3 +21,15 @@ def test_the_region_of_attraction_grows(tmp_path):
     assert solution.objective < 1 < v.subs({x: 2, y: 0})
     example["draw"](first, v, tmp_path / "region.png")
     assert (tmp_path / "region.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_contraction_metric(capsys):
+    runpy.run_path(str(ROOT / "examples/contraction_metric.py"), run_name="__main__")
+    printed = capsys.readouterr().out
+    assert "Degree 0: none found" in printed and "2 of 2 matrix inequalities are proved" in printed
+
+
+def test_the_convex_regression_is_nearer_the_truth(capsys):
+    runpy.run_path(str(ROOT / "examples/convex_regression.py"), run_name="__main__")
+    plain, convex, proved = capsys.readouterr().out.splitlines()
+    assert float(convex.split()[-1]) < float(plain.split()[-1]) and "is proved" in proved

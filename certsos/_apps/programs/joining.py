@@ -72,7 +72,7 @@ def join(statement: Statement, extra: int, scaled: bool, sizes: Point) -> Joined
     owners: list[str | tuple[int, int]] = []
     contexts = []
     for index, requirement in enumerate(statement.requirements):
-        context, parts = in_region(requirement, unknowns, scaled)
+        context, parts = in_region(requirement, unknowns - {*requirement.vector}, scaled)
         contexts.append(context)
         local = local_program(requirement, context, parts, extra, index + 1)
         tag = Polynomial.variable(f"[constraint {index + 1}]")

@@ -28,7 +28,7 @@ class Requirement:
 
     def at(self, values: Point) -> Problem:
         """The inequality that is left. For an equation p == 0, that is -p^2 >= 0."""
-        p = filled(self.claim.polynomial, values)
+        p = filled(self.claim.polynomial, {x: v for x, v in values.items() if x not in self.vector})
         return Problem(Goal.PROVE, -p * p if self.claim.is_equation else p, self.region)
 
     def certified(self, values: Point, proof: Proof) -> Certificate:
