@@ -27,6 +27,7 @@ NAMES = (
     "roots",
     "routes",
     "gcd",
+    "sensors",
     "batch",
     "agreement",
     "smt",
