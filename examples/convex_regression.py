@@ -45,7 +45,7 @@ def error(p):
 
 
 def main():
-    data = samples(200, noise=0.2, seed=1)
+    data = samples(100, noise=0.2, seed=1)
     for convex in (False, True):
         p, solution = fit(data, 6, convex)
         print(

@@ -14,7 +14,7 @@ from certsos._apps.programs.statement import Answer, Statement, filled
 from certsos._display.markup import Symbols, counted, estimate_text, is_short, math, rounded, words
 from certsos._display.typeset import Typeset
 from certsos._language.arrays import explicit, is_matrix
-from certsos._language.containers import is_array
+from certsos._language.containers import is_array, is_sympy
 from certsos._language.matrices import square_rows
 from certsos._language.source import within
 from certsos._language.vocabulary import Vocabulary
@@ -51,11 +51,17 @@ class SosSolution(Typeset):
 
     def substitute(self, expression: object) -> Any:
         """A polynomial as text or SymPy, or a matrix of them, with the unknowns' values put in."""
+        from sympy import I, Matrix
+
         if self.status is not Status.FEASIBLE:
             raise OutOfReach(f"no solution was found: {self.note}")
         values = {name: from_fraction(value) for name, value in self.values.items()}
 
-        def put_in(entry: object) -> Any:
+        def put_in(entry: Any) -> Any:
+            if is_sympy(entry) and entry.has(I):
+                real, imaginary = entry.expand().as_independent(I, as_Add=True)
+                if not (imaginary := (imaginary / I).expand()).has(I):
+                    return put_in(real) + I * put_in(imaginary)
             theirs = Vocabulary()
             return sympy_expression(filled(read_expression(entry, values, theirs), values), theirs)
 
@@ -64,8 +70,6 @@ class SosSolution(Typeset):
         if is_array(expression) and len(expression.shape) == 2:
             expression = expression.tolist()
         if isinstance(expression, list) and expression and isinstance(expression[0], list):
-            from sympy import Matrix
-
             with within("substitute"):
                 return Matrix([list(map(put_in, row)) for row in square_rows(expression)])
         return put_in(expression)

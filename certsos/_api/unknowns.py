@@ -15,6 +15,7 @@ from certsos._language.containers import is_array, is_sympy, items_of
 from certsos._language.matrices import MOST_ROWS, MatrixInequality
 from certsos._language.names import is_writable, variable_name
 from certsos._language.statements import as_polynomial, build_problem, read_polynomials
+from certsos._language.tokens import OPERATOR
 from certsos._language.vocabulary import Vocabulary, symbols_in
 from certsos._model.errors import InputError
 from certsos._model.polynomial import Polynomial, natural_order
@@ -112,7 +113,7 @@ def read_statement(
         try:
             requirements.append(_requirement(constraint, names, declared))
         except InputError as error:
-            cause = str(error).removeprefix("constraint 1").lstrip(":, ")
+            cause = str(error).removeprefix("constraint 1").removeprefix("claim").lstrip(":, ")
             raise InputError(f"constraint {number}: {cause}") from None
     unknowns = {x for r in requirements for x in r.claim.polynomial.variables - {*r.vector}} - names
     goal = None if objective is None else _objective(objective, sign, names, declared)
@@ -144,14 +145,16 @@ def _requirement(constraint: SosConstraint, names: set[str], declared: set[str])
     claim = Constraint(Polynomial()) if is_matrix else _relation(constraint.relation, declared)
     region, vector = _region(constraint.on, names, declared), tuple[str, ...]()
     if is_matrix:
-        claim, vector = _form(constraint.relation, region, declared)
+        claim, vector = _form(constraint, declared)
     _require_affine(claim.polynomial, names.union(vector))
     return Requirement(claim, region.constraints, constraint.order, vector, region.matrices)
 
 
 def _is_matrix_inequality(relation: object) -> bool:
     if isinstance(relation, str):
-        return any(sign in relation for sign in (">>", "<<"))
+        return any(
+            sign in relation for sign, meaning in OPERATOR.items() if meaning in (">>", "<<")
+        )
     return isinstance(relation, MatrixInequality)
 
 
@@ -168,18 +171,17 @@ def _relation(relation: object, declared: set[str]) -> Constraint:
     return claim
 
 
-def _form(
-    inequality: object, region: Problem, declared: set[str]
-) -> tuple[Constraint, tuple[str, ...]]:
-    """v'Mv >= 0, and the names in v."""
-    problem = build_problem(Goal.PROVE, inequality, declared=declared)
-    if not problem.is_polynomial or problem.constraints or not problem.vector:
+def _form(constraint: SosConstraint, declared: set[str]) -> tuple[Constraint, tuple[str, ...]]:
+    """v'Mv >= 0, and the names in v. The set is read with it, so that those are new there too."""
+    problem = build_problem(Goal.PROVE, constraint.relation, constraint.on, declared=declared)
+    if problem.quantities or not problem.vector:
         raise InputError("expected one matrix inequality, whose entries are polynomials")
     return Constraint(problem.objective), problem.vector
 
 
 def _region(on: object, names: set[str], declared: set[str]) -> Problem:
-    region = as_polynomial(build_problem(Goal.REFUTE, None, on, declared=declared))
+    region = build_problem(Goal.REFUTE, None, on, declared=declared)
+    region = region if region.has_large_matrix and not region.conditions else as_polynomial(region)
     if foreign := [x for x in region.variables if x not in names]:
         raise InputError(
             f"its set has the unknown {foreign[0]}, which the set's multiplier would turn into a "

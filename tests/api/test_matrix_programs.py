@@ -29,6 +29,7 @@ def solved(*args, **keywords):
         psd(t * np.eye(2) - np.array([[2, 1], [1, 2]])),
         psd([[t - 2, sympy.I], [-sympy.I, t - 2]]),
         "[[2, 1], [1, 2]] << t*[[1, 0], [0, 1]]",
+        "[[t - 2, 1], [1, t - 2]] ⪰ 0",
         psd([[t - 3]]),
     ],
 )
@@ -61,6 +62,19 @@ def test_the_certificate_is_of_the_matrix_with_the_values_put_in(matrix, on, lea
     assert solution.objective == least
     expected = build_problem(Goal.PROVE, psd(solution.substitute(matrix)), on)
     assert judge(solution.certificates[0].text, expected).valid
+
+
+@pytest.mark.parametrize("rows", [2, 5])
+def test_a_set_that_is_a_matrix_inequality(rows):
+    on = psd(rows * sympy.eye(rows) - (x - 6) * sympy.ones(rows))
+    solution = solved([SosConstraint("x <= t", on), SosConstraint("x == a*x", on)], x, minimize=t)
+    assert dict(solution.values) == {"a": 1, "t": 7}
+    assert judge(solution.certificates[0].text, build_problem(Goal.PROVE, "x <= 7", [on])).valid
+
+
+def test_a_hermitian_matrix_is_filled_in():
+    matrix = sympy.Matrix([[1, 3 + t * sympy.I], [3 - t * sympy.I, 25]])
+    assert solved([psd(matrix)], maximize=t).substitute(matrix) == matrix.subs(t, 4)
 
 
 def test_an_irrational_optimum():
@@ -124,7 +138,7 @@ def test_unknown_matrices():
         (psd([["1/a", 1], [1, "a"]]), "polynomials"),
         (SosConstraint("x <= 1", psd([["r", "x"], ["x", 1]])), "its set has the unknown r"),
         (SosConstraint(psd([["x^4", "a"], ["a", 1]]), order=1), "the least is 2"),
-        (SosConstraint("x <= a", psd(sympy.eye(5) + x * sympy.ones(5))), "at most 4 rows"),
+        ("0 << [[a, 1], [1, a]] << [[2, 0], [0, 2]]", "expected one matrix inequality"),
     ],
 )
 def test_refusals(constraint, cause):

@@ -74,7 +74,7 @@ def join(statement: Statement, extra: int, scaled: bool, sizes: Point) -> Joined
     for index, requirement in enumerate(statement.requirements):
         context, parts = in_region(requirement, unknowns - {*requirement.vector}, scaled)
         contexts.append(context)
-        local = local_program(requirement, context, parts, extra, index + 1)
+        local = local_program(requirement, context, extra, index + 1)
         tag = Polynomial.variable(f"[constraint {index + 1}]")
         size = _normalizer(parts, sizes)
         for unknown, part in parts.items():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from certsos._model.matrices import Matrix
 from certsos._model.options import Options
 from certsos._model.polynomial import Monomial, Point, Polynomial
 from certsos._model.problem import Constraint, Goal, Problem
@@ -25,11 +26,18 @@ class Requirement:
     order: int | None = None
     vector: tuple[str, ...] = ()
     """For a matrix M, the names in v: the claim is then v'Mv >= 0."""
+    matrices: tuple[Matrix, ...] = ()
+    """Semidefinite in the region, as in a `Problem`."""
+
+    def problem(self, polynomial: Polynomial) -> Problem:
+        return Problem(
+            Goal.PROVE, polynomial, self.region, matrices=self.matrices, vector=self.vector
+        )
 
     def at(self, values: Point) -> Problem:
         """The inequality that is left. For an equation p == 0, that is -p^2 >= 0."""
         p = filled(self.claim.polynomial, {x: v for x, v in values.items() if x not in self.vector})
-        return Problem(Goal.PROVE, -p * p if self.claim.is_equation else p, self.region)
+        return self.problem(-p * p if self.claim.is_equation else p)
 
     def certified(self, values: Point, proof: Proof) -> Certificate:
         """Raises `Rejected` unless the checker accepts the proof."""
