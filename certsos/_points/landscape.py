@@ -9,12 +9,13 @@ from flint import fmpq
 from certsos._model.factoring import hidden_equation
 from certsos._model.polynomial import Point, Polynomial
 from certsos._model.problem import Constraint, Relation
-from certsos._model.rational import ZERO, power_of_two
+from certsos._model.rational import ZERO, power_of_two, simplest_between
 from certsos._numeric.evaluation import PolynomialArray
 from certsos._numeric.floats import Array, normalizer, to_array
-from certsos._numeric.scales import exponents, float_box, ranges
+from certsos._numeric.scales import Range, exponents, float_box, ranges
 
 _MOST_DENSE_VARIABLES = 60
+_NARROW = fmpq(1, 10**6)
 
 
 class Landscape:
@@ -39,6 +40,8 @@ class Landscape:
         """The user's constraint is this many times the one here."""
         self.is_equation = np.array([c.is_equation for c in constraints], dtype=bool)
         self.ranges = ranges(self.constraints)
+        if self.is_large:
+            self.ranges = {name: _unless_narrow(ends) for name, ends in self.ranges.items()}
         self.low, self.high = float_box(self.ranges, variables)
         self.height = PolynomialArray.of([self.objective], variables)
         self.slacks = PolynomialArray.of([c.polynomial for c in self.constraints], variables)
@@ -59,8 +62,12 @@ class Landscape:
     @cached_property
     def is_bound(self) -> Array:
         """Which constraints say no more than `low` and `high` do."""
+        fixed = {name for name, (low, high) in self.ranges.items() if low == high and self.is_large}
         polynomials = (c.polynomial for c in self.constraints)
-        return np.array([p.degree <= 1 and len(p.variables) <= 1 for p in polynomials], dtype=bool)
+        found = [
+            len(p.variables) <= 1 and (p.degree <= 1 or p.variables <= fixed) for p in polynomials
+        ]
+        return np.array(found, dtype=bool)
 
     @property
     def size(self) -> int:
@@ -121,3 +128,12 @@ class Landscape:
 
     def to_user(self, point: Point) -> Point:
         return {name: value * self.scales[name] for name, value in point.items()}
+
+
+def _unless_narrow(ends: Range) -> Range:
+    """Rounded data can turn a fixed value into a range that floats cannot find their way into."""
+    low, high = ends
+    if low is None or high is None or not 0 < high - low < _NARROW * abs(low):
+        return ends
+    middle = simplest_between((3 * low + high) / 4, (low + 3 * high) / 4)
+    return middle, middle

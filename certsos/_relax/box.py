@@ -24,6 +24,8 @@ from certsos._proof.steps import Combine, Multiple, Product, SumOfSquares
 from certsos._relax.context import Context
 
 _RADIUS_BITS = 6
+_WIDEST = 1_000
+"""No wider range is derived: along a chain of powers they would grow without end."""
 _TINY = power_of_two(-20)
 
 Bowl = dict[str, tuple[fmpq, fmpq]]
@@ -203,7 +205,9 @@ class Box:
             )
             if rest.is_constant or not (is_side or is_bowl):
                 continue
-            weaker = self._derive(own + self.bound(rest), each, ONE, *self.room(rest)), 1
+            if abs(top := self.bound(rest)) > _WIDEST * max(map(abs, own.terms.values())):
+                continue
+            weaker = self._derive(own + top, each, ONE, *self.room(rest)), 1
             self._note_side(weaker)
             self._join_sides(name)
             self._read_ellipsoid(weaker)

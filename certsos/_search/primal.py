@@ -18,6 +18,7 @@ from certsos._points.jumps import jumps
 from certsos._points.landscape import Landscape
 from certsos._points.local import local_minima, random_starts, same_minimum
 from certsos._points.matching import CliqueMoments, matched_points
+from certsos._points.rank_one import RankOne
 from certsos._points.witness import find_witness, rough_witness
 from certsos._proof.guards import Rejected
 from certsos._proof.steps import Witness
@@ -119,6 +120,10 @@ class Primal:
         budget = budget.allow(SETTINGS.local_search)
         if isinstance(moments, CliqueMoments) and moments.is_sparse(names):
             rows = matched_points(moments, names, self.rng, budget)
+            if self.landscape.is_large and self.landscape.constraints:
+                # There may be work for only one start, and samples are seldom near feasible.
+                nearest = RankOne(moments, moments.cliques).point(names)
+                rows = np.vstack([[nearest[name] for name in names], rows])
         elif not len(rows := atoms(moments, names, self.rng)):
             rows = samples(moments, names, 12, self.rng)
         points = [dict(zip(names, map(exact, row), strict=True)) for row in rows]

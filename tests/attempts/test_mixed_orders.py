@@ -95,3 +95,11 @@ def test_cliques_are_merged_only_where_that_costs_less():
     found = merged_by_cost(cliques, lambda size: size**3)
     assert found == [tuple("abcdexy"), tuple("yz")]
     assert has_running_intersection(found)
+
+
+def test_a_range_that_rounding_has_left_barely_open():
+    objective, constraints = ring(16)
+    constraints.append("-0.5780346820809248*p1^2 + p1 - 0.4325 >= 0")
+    result = solved(objective, constraints, "1/100")
+    assert result.status == "optimal"
+    assert float(result.points[0]["p1"]) == pytest.approx(0.865)

@@ -55,3 +55,8 @@ def test_the_checker_accepts_the_bound_on_any_polynomial(seed):
     polynomial = Polynomial({m: fmpq(random.randint(-9, 9), 7) for m in monomials})
     fact = Constraint(-polynomial + box.bound(polynomial))
     assert context.after(Combine(fact, tuple(box.room(polynomial)))).facts[-1] == fact
+
+
+def test_derived_ranges_stop_before_they_explode():
+    box, _ = checked("x0^2 <= 4", *(f"x{i + 1} == x{i}^3" for i in range(60)))
+    assert sorted(box.radii) == ["x0", "x1", "x2"]
