@@ -11,6 +11,7 @@ from typing import Any, TypedDict
 from flint import fmpq
 
 from certsos._api import scalars
+from certsos._api.symmetry import read_symmetry
 from certsos._language.statements import read_polynomials
 from certsos._methods.registry import METHODS, Method, unused
 from certsos._model.errors import InputError
@@ -31,6 +32,7 @@ class Keywords(TypedDict, total=False):
     method: str
     order: int | None
     sparsity: str
+    symmetry: str | Mapping[Any, Any] | Iterable[Any]
     solver: str
     seed: int
     candidate: Mapping[Any, Any] | Iterable[Number] | str | os.PathLike[str] | None
@@ -57,6 +59,7 @@ _READERS: dict[str, Callable[[object], Any]] = {
     "method": lambda value: scalars.choice(value, "method", tuple(METHODS)),
     "order": scalars.relaxation_order,
     "sparsity": sparsity_name,
+    "symmetry": read_symmetry,
     "solver": solver_name,
     "seed": lambda value: scalars.whole_number(value, "the seed", 0),
     "radical": lambda value: scalars.switch(value, "radical"),
@@ -79,6 +82,11 @@ def read_options(keywords: Mapping[str, Any]) -> Options:
 
 def require_uses(method: Method, options: Options) -> None:
     """An option that would change what a bound means is refused, and any other gets a warning."""
+    if not isinstance(options.symmetry, str) and (
+        "symmetry" not in method.takes or options.sparsity != "auto"
+    ):
+        what = f"the sparsity {options.sparsity}" if "symmetry" in method.takes else method.name
+        warnings.warn(f"the symmetry only groups the points: {what} runs as it is", stacklevel=2)
     for name in unused(method, options):
         if name in ("radical", "generators"):
             able = " or ".join(other.name for other in METHODS.values() if name in other.takes)
@@ -94,6 +102,9 @@ def warn_bypassed(method: Method, options: Options, result: Result) -> None:
     """Of the method's own options, those that played no part in a decided result."""
     if not result.status.is_decided:
         return
+    is_used = any("by symmetry" in attempt.name for attempt in result.attempts)
+    if not isinstance(options.symmetry, str) and not is_used and not result.orbits:
+        warn_unused("the symmetry", "the answer needed no relaxation or tree that it could reduce")
     if result.method == "handelman":
         names, reason = ["solver"], "the answer came from a linear program"
     elif result.method == "branch and bound" and not result.blocks:

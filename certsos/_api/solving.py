@@ -1,11 +1,12 @@
 """Optimizing, proving and refuting."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
 from certsos._api.options import Keywords, read_options, require_uses, warn_bypassed, warn_unused
+from certsos._api.symmetry import read_symmetry
 from certsos._language import limits
 from certsos._language.source import within
 from certsos._language.statements import build_problem, read_polynomials
@@ -122,7 +123,12 @@ def answer_with(
             warn_unused("exact", f"there is no optimum when asked to {problem.goal}")
         if not problem.optimizes and (options.gap != Options().gap or options.abs_gap is not None):
             warn_unused("a gap", f"there is no optimum to enclose when asked to {problem.goal}")
-        return problem, _with_candidate(options, keywords.get("candidate"), problem, vocabulary)
+        named = options
+        if not isinstance(options.symmetry, str) and (vocabulary.handles or vocabulary.labels):
+            given = keywords.get("symmetry", options.symmetry)
+            given = options.symmetry if isinstance(given, Iterator) else given
+            named = replace(options, symmetry=read_symmetry(given, vocabulary))
+        return problem, _with_candidate(named, keywords.get("candidate"), problem, vocabulary)
 
     blank = Result(method=options.method, _optimizes=optimizes)
     watch = keywords.get("progress")

@@ -20,6 +20,7 @@ from certsos._numeric.floats import Array, exact, to_float
 from certsos._proof.checker import opening_facts
 from certsos._proof.meaning import integers
 from certsos._proof.steps import Proof, Region
+from certsos._relax.ordered import Ordering
 from certsos._search.ledger import Source
 from certsos._search.scheduler import Step
 from certsos._search.state import Search, prepared
@@ -73,6 +74,9 @@ class _Branch:
         self.search, self.ledger, self.problem = search, search.ledger, search.problem
         self.cases, is_typed = cases(search), bool(self.problem.definitions)
         self.logic = Alternatives(self.cases.circuit, search.budget) if is_typed else None
+        symmetry = self.ledger.symmetry
+        is_ordered = symmetry and symmetry.is_asked and has_regions and not is_typed
+        self.ordering = Ordering.under(symmetry.group) if symmetry and is_ordered else None
         self.lifting = self._lifting()
         self.aim, self.ranges = Aim(self._visit), Propagation(self.lifting)
         self.relaxation = relaxation(self.lifting, self.ranges, self.aim)
@@ -93,12 +97,14 @@ class _Branch:
 
     def advance(self, work: float, budget: Budget) -> None:
         self._goes_on = False
-        with self.ledger.attempt(NAME):
+        with self.ledger.attempt(NAME + ", ordered by symmetry" * bool(self.ordering)):
             self._goes_on = self._grow(budget.allow(work))
 
     def _lifting(self) -> Lifting:
         problem, fact = self.problem, self.cases.circuit.fact
         facts, choices = opening_facts(problem, None), []
+        if self.ordering:
+            facts += self.ordering.facts
         if self.logic:
             facts = tuple(map(fact, self.logic.facts))
             choices = [[*map(fact, clause.literals)] for clause in self.logic.choices]
@@ -209,6 +215,11 @@ class _Branch:
         if self.logic:
             return (self.logic.step(self.cases.cutoff(level), partial(self._proof, level)),)
         proof, problem = self._proof(level), self.problem
+        if self.ordering:
+            known = opening_facts(problem, None if level is None else level * problem.sign)
+            count = len(opening_facts(problem, None))
+            used = (*known[:count], *self.ordering.facts, *known[count:])
+            return self.ordering.in_all_orders(known, used, proof)
         if not problem.is_polynomial or len(problem.variables) > SETTINGS.plain_variables:
             return proof
         from certsos._export.plain_trees import plain_proof

@@ -58,6 +58,12 @@ def lowest(search: Search) -> Primal | None:
     return found
 
 
+def unsimplified(search: Search, claim: Claim) -> Claim:
+    """The claim in the context that the user stated."""
+    context = search.context if claim.level is None else _as_bound(search.context, False)
+    return replace(claim, context=context)
+
+
 def _as_bound(context: Context, simplify: bool) -> Context:
     """The last fact, -p > 0, as the cutoff at level 0. Squares that divide p may go."""
     if simplify and (simpler := cancel(context, len(context.facts) - 1, {})):

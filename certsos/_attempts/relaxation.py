@@ -53,7 +53,7 @@ def solve_relaxation(
     from certsos._sdp.choice import solve
 
     ledger, solver, started = primal.ledger, primal.ledger.options.solver, budget.spent
-    box = _box(context, program) if solver != "multiprecision" else None
+    box = _box(context, program) if solver != "multiprecision" and not program.averaging else None
     is_short = sum(size**2 for size in program.sizes) <= SETTINGS.short_proof
     if box and not is_short:
         outcome = _solve_once(primal, context, program, box, is_rough, budget)
@@ -68,6 +68,12 @@ def solve_relaxation(
     if (solved := _read(primal, context, program, face, solution, budget)) is None:
         return Outcome(True)
     solved.search(budget)
+    if program.averaging and solved.is_tight:
+        # Checking a proof that is written out costs far more than any solve, so one must do.
+        with suppress(OutOfReach):
+            solved.offer_exact(budget)
+        if ledger.is_decided:
+            return solved.outcome
     # An exact optimum is worth a little more work, even when the gap is closed without it.
     patience = SETTINGS.exact_optimum + 4 * (budget.spent - started)
     proved = solved.offer_best(budget)
@@ -161,6 +167,9 @@ class _Solved:
         return Outcome(self.is_tight, self.face.layout, self.solution)
 
     def search(self, budget: Budget) -> None:
+        if self.program.averaging and self.is_tight:
+            # Averaged moments would only lead to more members of the orbits that are known.
+            return
         if self.primal.ledger.critical is None and not self.has_searched:
             self.has_searched = True
             moments = self.face.layout.moments(self.solution.dual)

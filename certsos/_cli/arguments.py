@@ -75,6 +75,13 @@ method = options(
     click.option("--method", default="auto", metavar="NAME", help=listing(METHODS)),
     click.option("--order", type=int, metavar="N", help="Relaxation order: degree 2N."),
     click.option("--sparsity", default="auto", metavar="NAME", help=f"{', '.join(SPARSITIES)}."),
+    click.option(
+        "--symmetry",
+        multiple=True,
+        default=["auto"],
+        metavar="CYCLES",
+        help='auto, none, or a generator such as "(x y z)" or "(a b)(c d)". Repeatable.',
+    ),
     solver,
 )
 candidate = click.option(

@@ -58,6 +58,10 @@ _BRANCH = (
     Row("attempts.branch:linear", BOUND, 8, lambda s: s.tree_work),
     Row("attempts.learning:more_points", POINTS, 0.3, schedule.soon),
 )
+_SYMMETRIC = (
+    Row("attempts.symmetric:first", BOUND, when=lambda s: s.opens_symmetric),
+    Row("attempts.symmetric:steps", BOUND, 8, free, lambda s: s.suits_symmetric),
+)
 _CRITICAL = (_FIRST_POINTS, Row("attempts.critical:named", BOUND, 1), _MORE_POINTS)
 _ALGEBRAIC = (
     Row("methods.algebraic:least_value", BOUND),
@@ -71,7 +75,7 @@ METHODS = {
         Method(
             "auto",
             "whatever suits the problem",
-            _RELAXATION,
+            (*_RELAXATION, "symmetry"),
             schedule.OPTIMIZE,
             schedule.DECIDE,
             suits=lambda _: False,
@@ -79,16 +83,17 @@ METHODS = {
         Method(
             "sos",
             "Putinar's sums of squares",
-            _RELAXATION,
+            (*_RELAXATION, "symmetry"),
             (
                 _FIRST_POINTS,
+                *_SYMMETRIC,
                 Row(
                     "attempts.sparse:steps", BOUND, 8, free, lambda s: s.options.sparsity == "auto"
                 ),
-                Row("methods.sos:steps", BOUND, 1, dense),
+                Row("methods.sos:steps", BOUND, 1, dense, lambda s: not s.is_reduced),
                 _MORE_POINTS,
             ),
-            (*_PROVING, Row("attempts.proofs:hierarchy", PROOF, 1)),
+            (*_PROVING, *_SYMMETRIC, Row("attempts.proofs:hierarchy", PROOF, 1)),
         ),
         Method("gradient", "gradient ideal", _IDEAL, _CRITICAL, (), (_FREE, _QUOTIENT)),
         Method(
@@ -127,7 +132,7 @@ METHODS = {
         Method(
             "branch",
             "branch and bound",
-            (),
+            ("symmetry",),
             _BRANCH,
             _BRANCH,
             (_QUOTIENT,),

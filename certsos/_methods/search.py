@@ -32,13 +32,16 @@ def search(
     problem: Problem, options: Options, budget: Budget, listener: Listener = NOBODY
 ) -> Result:
     """The best that is proved by the budget's deadline. Improvements are published on the way."""
+    from certsos._methods.symmetry import symmetry_of
     from certsos._search.incumbent import Incumbent
     from certsos._search.state import Search
 
+    symmetry = symmetry_of(problem, options, budget)
     if (options.method, options.order, options.sparsity) not in _AS_TYPED:
         problem = lowered(problem) or problem
     rows = rows_for(problem, options)
     state = Search(Incumbent(problem, options, listener), budget, partial(case_rows, options))
+    state.ledger.symmetry = symmetry
     _run(rows, state)
     if options.exact and state.ledger.status is Status.OPTIMAL:
         state.seeks_exact = True

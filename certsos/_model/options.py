@@ -25,6 +25,8 @@ class Options:
     method: str = "auto"
     order: int | None = None
     sparsity: str = "auto"
+    symmetry: str | tuple[tuple[tuple[str, ...], ...], ...] = "auto"
+    """The word auto or none, or the cycles of each generator."""
     solver: str = "auto"
     seed: int = 0
     candidate: Point | None = None

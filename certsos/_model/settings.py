@@ -116,6 +116,26 @@ class Settings(NamedTuple):
     dense_block: int = 900
     """Up to this size, one dense Gram matrix is tried after the sparse ones."""
 
+    # Permutation symmetry.
+    symmetric_variables: int = 120
+    searched_variables: int = 40
+    """Up to these sizes, symmetric sets and shifts are sought, and then any other permutation."""
+    symmetry_search: float = 2e5
+    """The allowance for that, on top of a few passes over the problem."""
+    listed_group: int = 250
+    """Beyond the symmetric groups of its sets, a relaxation uses a subgroup no larger."""
+    moved_variables: int = 6
+    """Unasked, a group must move so many variables to be worth its longer proof."""
+    symmetric_terms: int = 1_500
+    """With more terms, the reduced relaxation comes before a local search in all the variables."""
+    block_images: int = 2_000
+    """A block with more images is first replaced by squares of monomials."""
+    tree_ordered: int = 3
+    """A tree puts so many variables in order. Its proof is copied for each of their orders."""
+    fixed_patterns: int = 40
+    fixed_starts: int = 16
+    """So many patterns of equal coordinates are searched, each from so many starts."""
+
     # Mixed orders.
     large_variables: int = 60
     first_relaxation: float = 4e7

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -13,6 +14,9 @@ from certsos._model.rational import ONE, ZERO
 from certsos._numeric.floats import normalizer
 from certsos._proof.steps import Product
 from certsos._relax.context import Context
+
+if TYPE_CHECKING:
+    from certsos._relax.averaging import Averaging
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,8 @@ class Program:
     offset: fmpq = ZERO
     stretch: fmpq = ONE
     """The level in the context is offset + stretch * gamma."""
+    averaging: Averaging | None = None
+    """If given, the identity need hold only on average over a group, and `target` is folded."""
 
     @property
     def sizes(self) -> tuple[int, ...]:

@@ -5,6 +5,7 @@ import numpy as np
 from certsos._model.errors import OutOfReach
 from certsos._model.polynomial import Polynomial
 from certsos._relax.layout import Layout
+from certsos._relax.orbit_layout import layout_of
 from certsos._relax.program import Program
 
 
@@ -14,7 +15,7 @@ class NoSolution(OutOfReach):
 
 def pruned(program: Program) -> Layout:
     """If diagonal entries of one sign must add up to zero, each is zero, and so is its row."""
-    layout = Layout(program)
+    layout = layout_of(program)
     rows, columns, values = layout.gram_entries
     cone, count = layout.cone, len(layout.rhs)
     firsts = np.concatenate([[0], np.cumsum(cone.sizes)])

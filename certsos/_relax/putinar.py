@@ -61,6 +61,7 @@ def putinar(
 
 def emptiness(program: Program) -> Program:
     """The question whether -1 has the program's form, so that its facts have no solution."""
+    parts = program.blocks, program.multipliers
     return Program(
-        Polynomial.constant(-1), Polynomial(), program.blocks, program.multipliers, Product(ONE)
+        Polynomial.constant(-1), Polynomial(), *parts, Product(ONE), averaging=program.averaging
     )

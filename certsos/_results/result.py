@@ -20,6 +20,7 @@ from certsos._proof.verdict import Summary, outward
 from certsos._results.candidate import Candidate
 from certsos._results.certificate import Certificate
 from certsos._results.fields import json_fields
+from certsos._results.orbit import Orbit
 from certsos._results.point import Point, in_terms_of, outward_floats, points_array
 
 if TYPE_CHECKING:
@@ -78,6 +79,11 @@ class Result(Typeset):
     """The method's own floating-point value. Never a claim."""
     points: tuple[Point[Fraction], ...] = ()
     """The best feasible points, or counterexamples: exact, or the centres of verified boxes."""
+    symmetry: tuple[str, ...] = ()
+    """Generators of the permutations of the variables that were found or given, as cycles."""
+    orbits: tuple[Orbit, ...] = ()
+    """One of `points` for each of their orbits under those, with its `size`. If generators were
+    given, or an orbit has over 64 members, `points` has no others."""
     blocks: tuple[int, ...] = ()
     """The sizes of the relaxation's PSD blocks as first formed, largest first."""
     method: str = "auto"
@@ -109,6 +115,7 @@ class Result(Typeset):
     certificate: Certificate | None = None
     """The evidence. JSON leaves this and `history` out."""
     _optimizes: bool = field(default=True, compare=False)
+    _is_collapsed: bool = field(default=False, compare=False)
     _misses_exact: bool = field(default=False, compare=False)
 
     @property
@@ -164,7 +171,21 @@ class Result(Typeset):
 
     def _in_terms_of(self, vocabulary: Vocabulary) -> Self:
         certificate = self.certificate and replace(self.certificate, _vocabulary=vocabulary)
-        return replace(self, points=in_terms_of(self.points, vocabulary), certificate=certificate)
+        orbits = tuple(replace(o, point=Point(o.point, vocabulary)) for o in self.orbits)
+        points = in_terms_of(self.points, vocabulary)
+        return replace(self, points=points, orbits=orbits, certificate=certificate)
+
+    @property
+    def _orbit_text(self) -> str:
+        """Where `points` leaves out the other members."""
+        if not (self._is_collapsed and self.orbits):
+            return ""
+        sizes = [orbit._size_text for orbit in self.orbits]
+        if len(sizes) == 1:
+            return f"Its orbit under the symmetry has size {sizes[0]}."
+        return f"Their orbits under the symmetry have sizes {'; '.join(sizes[:8])}" + (
+            "; ..." if sizes[8:] else "."
+        )
 
     @property
     def _summary(self) -> Summary:
@@ -216,6 +237,7 @@ class Result(Typeset):
             if self.points and self.points[0]:
                 label = certificate._vocabulary.label
                 yield from point_lines(self.status, self.points, certificate.text, label, elsewhere)
+                yield from [(f"  {self._orbit_text}", "")] * bool(self._orbit_text)
             yield f"Proved: {self.claim}", ""
         if self.minimal_polynomial and len(text := str(self._polynomial)) < _LONGEST_POLYNOMIAL:
             yield f"Minimal polynomial: {text}", ""
@@ -263,6 +285,7 @@ class Result(Typeset):
             yield from points.point_list(
                 self.points, symbols, points.point_radii(document), in_full
             )
+            yield from [self._orbit_text] * bool(self._orbit_text)
         if self.status is Status.UNKNOWN and self.attempts:
             last = self.attempts[-1]
             yield f"Last attempt: {words(f'{last.name}: {last._cause}', 300)}"

@@ -18,6 +18,7 @@ from certsos._numeric.floats import log2
 from certsos._proof.rules import FALSE
 from certsos._proof.steps import Combine, Product
 from certsos._relax.layout import Layout
+from certsos._relax.orbit_points import rounded_images
 from certsos._relax.program import Program
 from certsos._rounding.decomposition import Decomposition
 from certsos._rounding.polish import Factors, polish
@@ -74,6 +75,8 @@ def _factors(layout: Layout, solution: Solution) -> list[np.ndarray]:
 
 def _kernels(program: Program, minimizers: Sequence[Point], bits: int) -> dict[int, fmpq_mat]:
     kernels = {}
+    if program.averaging:
+        minimizers = rounded_images(program.averaging.group, minimizers)
     for index, block in enumerate(program.blocks):
         if points := [p for p in minimizers if abs(block.weight.evaluate(p)) > _ACTIVE]:
             values = [[round_nearest(b.evaluate(p), bits) for p in points] for b in block.basis]

@@ -43,11 +43,15 @@ class Decomposition:
         """What the two sides of the program's identity differ by."""
         program = self.program
         parts = [program.unit * self.gamma]
-        parts += [b.weight * expand(s) for b, s in zip(program.blocks, self.squares, strict=True)]
+        pairs, averaging = zip(program.blocks, self.squares, strict=True), program.averaging
+        parts += [
+            averaging.expanded(b.weight, s) if averaging else b.weight * expand(s) for b, s in pairs
+        ]
         parts += [
             m.equation * c for m, c in zip(program.multipliers, self.cofactors(), strict=True)
         ]
-        return program.target - Polynomial.sum(parts)
+        residual = program.target - Polynomial.sum(parts)
+        return averaging.fold(residual) if averaging else residual
 
     def slacks(self) -> list[fmpq]:
         """By how much each row of each remainder is diagonally dominant."""
@@ -63,15 +67,19 @@ class Decomposition:
         return Decomposition(self.program, squares, free)
 
     def products(self, share: fmpq = ONE) -> list[Product]:
-        return [
+        products = [
             Product(share * block.scale, block.facts, squares)
             for block, squares in zip(self.program.blocks, self.squares, strict=True)
             if squares.factor or squares.remainder
         ]
+        if averaging := self.program.averaging:
+            return [image for product in products for image in averaging.products(product)]
+        return products
 
     def multiples(self) -> list[Multiple]:
         pairs = zip(self.program.multipliers, self.cofactors(), strict=True)
-        return [Multiple(m.fact, cofactor * m.scale) for m, cofactor in pairs if cofactor]
+        found = [Multiple(m.fact, cofactor * m.scale) for m, cofactor in pairs if cofactor]
+        return self.program.averaging.multiples(found) if self.program.averaging else found
 
     def contradiction(self) -> Combine:
         """The step that ends the proof, where the residual is zero and the remainders dominant."""

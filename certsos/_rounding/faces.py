@@ -4,6 +4,7 @@ A wrong guess here costs an answer, never a false one.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, compress
 
 import numpy as np
@@ -15,6 +16,7 @@ from certsos._model.rational import ZERO, simplest_between
 from certsos._numeric.floats import Array, exact, normalizer
 from certsos._points.recognition import AlgebraicPoint
 from certsos._relax.layout import Layout
+from certsos._relax.orbit_points import arranged, images
 from certsos._relax.program import Program
 from certsos._sdp.program import Solution
 
@@ -29,6 +31,10 @@ def vanishing_at(program: Program, zeros: Sequence[AlgebraicPoint]) -> Program:
     """Where the target is zero, so is each square whose weight is not."""
     if not zeros:
         return program
+    if program.averaging:
+        group = program.averaging.group
+        distinct = {(str(z.modulus), arranged(group, z.coordinates)): z for z in zeros}.values()
+        zeros = [replace(z, coordinates=c) for z in distinct for c in images(group, z.coordinates)]
     bases = []
     for block in program.blocks:
         rows = [row for z in zeros if z.value(block.weight) for row in z.relations(block.basis)]

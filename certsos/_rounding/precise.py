@@ -31,7 +31,8 @@ def solve(layout: Layout, maximize: bool, bits: int, budget: Budget) -> PreciseS
     if program.unit:
         free.append(program.unit)
         cost.append(fmpq(-maximize))
-    rhs = [program.target.coefficient(monomial) for monomial in layout.coordinates.monomials]
+    target = vector(program.target)
+    rhs = [target.get(row, ZERO) for row in range(len(layout.rhs))]
     exact = ExactProgram(blocks, [vector(column) for column in free], rhs, cost)
     return multiprecision.solve_precisely(exact, bits, budget)
 

@@ -38,7 +38,7 @@ class Projection:
         found, first = np.unique(leads[usable], return_index=True)
         self._leading = dict(zip(found.tolist(), usable[first].tolist(), strict=True))
         alone = lengths[usable[first]] == 1
-        alone &= usable[first] < cone.length
+        alone &= (usable[first] < cone.length) & (self.program.averaging is None)
         self._direct = dict(zip(found[alone].tolist(), usable[first][alone].tolist(), strict=True))
         """Rows that some Gram entry alone can meet, with no effect on any other row."""
         self._spare = iter(np.delete(usable, first))
@@ -96,6 +96,9 @@ class Projection:
             return self.layout.coordinates.vector(equation * Polynomial.monomial(monomial))
         index, i, j = self._entry(column)
         block = self.program.blocks[index]
+        if averaging := self.program.averaging:
+            entry = averaging.entry(block.basis[i], block.basis[j], block.weight)
+            return self.layout.coordinates.vector(entry)
         return self.layout.coordinates.vector(block.basis[i] * block.basis[j] * block.weight)
 
     @cached_property

@@ -6,7 +6,7 @@ from certsos._model.budget import Budget
 from certsos._model.polynomial import Polynomial
 from certsos._model.rational import ZERO, round_nearest
 from certsos._proof.steps import SumOfSquares
-from certsos._relax.layout import Layout
+from certsos._relax.orbit_layout import layout_of
 from certsos._rounding.decomposition import Decomposition
 from certsos._rounding.projection import Projection
 
@@ -21,7 +21,7 @@ def tidied(found: Decomposition, budget: Budget) -> Decomposition:
     program = found.program
     if program.unit or sum(size**2 for size in program.sizes) + len(found.free) > _MOST_ENTRIES:
         return found
-    grams, projection = list(map(gram_matrix, found.squares)), Projection(Layout(program))
+    grams, projection = list(map(gram_matrix, found.squares)), Projection(layout_of(program))
     for bits in _GRIDS:
         squares = tuple(
             SumOfSquares(

@@ -17,11 +17,13 @@ from certsos._proof.verdict import summarize, with_rational_optimum
 from certsos._proof.witnesses import check_curve
 from certsos._proof.writer import write_evidence
 from certsos._results.candidate import CandidateCheck
+from certsos._results.orbit import Orbit
 from certsos._results.point import Point
 from certsos._results.result import Result
 from certsos._search.history import capped
 from certsos._search.ledger import Ledger, Proved, Source
 from certsos._search.log import NOBODY, Listener
+from certsos._search.orbits import Member, Symmetry
 
 MOST_POINTS = 64
 _CAVEAT = (
@@ -50,6 +52,7 @@ class Incumbent(Ledger[Result, Proof, Witness]):
         self.critical: CriticalOptimum | None = None
         self.curve: Curve | None = None
         self.exact: Exact | None = None
+        self.symmetry: Symmetry | None = None
         self._last: tuple[fmpq, Witness] | None = None
         self._fitted: tuple[tuple[Witness, ...], tuple[Witness, ...]] = ((), ())
 
@@ -125,6 +128,8 @@ class Incumbent(Ledger[Result, Proof, Witness]):
 
     def result(self) -> Result:
         result = replace(super().result(), _optimizes=self.problem.optimizes)
+        if self.symmetry:
+            result = replace(result, symmetry=self.symmetry.generators)
         if check := self.candidate:
             judged = check.judge(self.sign, self.floor, self.ceiling, self.options, self.status)
             result = replace(result, candidate=judged)
@@ -170,6 +175,7 @@ class Incumbent(Ledger[Result, Proof, Witness]):
     def _summary(self) -> Result:
         problem, curve = self.problem, self.curve
         proved, best = (None, ()) if curve else (self._proved, tuple(self.witnesses))
+        best, members, is_collapsed = self._by_orbits(best)
         brought = self.candidate and self.candidate.witness
         witnesses = self._affordable(
             (*best, brought) if best and brought and brought not in best else best
@@ -191,10 +197,26 @@ class Incumbent(Ledger[Result, Proof, Witness]):
         )
         summary = summarize(problem, findings)
         summary = with_rational_optimum(summary) if self.options.exact else summary
+        points = {
+            id(w): Point({name: to_fraction(w.centre[name]) for name in problem.variables})
+            for w in best[: len(witnesses)]
+        }
         return Result(
             **self._proved_fields(summary, write_evidence(evidence)),
-            points=tuple(
-                Point({name: to_fraction(w.centre[name]) for name in problem.variables})
-                for w in best[: len(witnesses)]
+            points=tuple(points.values()),
+            orbits=tuple(
+                Orbit(points[id(w)], n, exact) for w, n, exact in members if id(w) in points
             ),
+            _is_collapsed=is_collapsed,
         )
+
+    def _by_orbits(
+        self, best: tuple[Witness, ...]
+    ) -> tuple[tuple[Witness, ...], list[Member], bool]:
+        """One witness of each orbit stands for the rest, if asked or if one cannot be listed."""
+        if self.symmetry is None or not best:
+            return best, [], False
+        members = self.symmetry.members(best, self.problem.variables)
+        if self.symmetry.is_asked or any(member.size > MOST_POINTS for member in members):
+            return tuple(member.witness for member in members), members, True
+        return best, members, False

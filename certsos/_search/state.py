@@ -28,6 +28,8 @@ class Search:
     """The schedule for one case of the problem."""
     prepared: dict[object, Any] = field(default_factory=dict)
     seeks_exact: bool = False
+    is_reduced: bool = False
+    """Whether symmetry has already given all that the plain hierarchy could."""
 
     def __post_init__(self) -> None:
         if self.problem.optimizes and self.problem.is_polynomial:
@@ -160,6 +162,23 @@ class Search:
     @property
     def opens_mixed(self) -> bool:
         return self.is_constrained and self.is_large and not self.options.wants_digits
+
+    @cached_property
+    def suits_symmetric(self) -> bool:
+        if (symmetry := self.ledger.symmetry) is None or self.options.sparsity != "auto":
+            return False
+        is_worth = symmetry.is_asked or len(symmetry.group.variables) >= SETTINGS.moved_variables
+        return is_worth and self.is_polynomial
+
+    @cached_property
+    def leads_symmetric(self) -> bool:
+        is_long = self.suits_symmetric and self.context.size > SETTINGS.symmetric_terms
+        return is_long and self.is_slow
+
+    @property
+    def opens_symmetric(self) -> bool:
+        is_asked = not isinstance(self.options.symmetry, str)
+        return self.leads_symmetric or (is_asked and self.suits_symmetric)
 
     @property
     def seems_unbounded(self) -> bool:
