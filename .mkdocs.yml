@@ -43,6 +43,7 @@ nav:
       - Choosing a method: methods.md
       - Branch and bound: branch-and-bound.md
       - Sparsity: sparsity.md
+      - Symmetry: symmetry.md
       - Exact algebra: algebra.md
       - Looking into a relaxation: relaxations.md
   - Tasks:

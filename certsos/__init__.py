@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     from certsos._results.candidate import CandidateStatus as CandidateStatus
     from certsos._results.certificate import Certificate as Certificate
     from certsos._results.gcd import GcdResult as GcdResult
+    from certsos._results.orbit import Orbit as Orbit
     from certsos._results.point import Point as Point
     from certsos._results.result import Attempt as Attempt
     from certsos._results.result import Result as Result
@@ -99,6 +100,7 @@ _MODULES = {
     "_results.point": "Point",
     "_results.result": "Attempt Result Snapshot",
     "_model.status": "Status",
+    "_results.orbit": "Orbit",
     "_results.candidate": "Candidate CandidateStatus",
     "_model.errors": "CertsosError InputError OutOfReach",
     "_results.certificate": "Certificate",

@@ -9,7 +9,7 @@ from certsos._attempts.claims import claims, unsimplified
 from certsos._attempts.family import orders_from
 from certsos._attempts.rational import opening
 from certsos._attempts.refutation import Claim, plain, try_proof, with_products
-from certsos._attempts.relaxation import solve_relaxation
+from certsos._attempts.relaxation import TIGHT, solve_relaxation
 from certsos._model.budget import Budget, OutOfWork
 from certsos._model.errors import OutOfReach
 from certsos._model.groups import Group, orbit
@@ -57,6 +57,11 @@ def steps(search: Search) -> Iterator[Step]:
         if search.optimizes and search.ledger.ceiling != search.prepared.get(_solve, ()):
             yield step
     yield from found
+
+
+def again(search: Search, budget: Budget) -> None:
+    """A relaxation gives its last digits only where the minimizers are known."""
+    next(_steps(search)).run(budget)
 
 
 def _symmetry(search: Search) -> Symmetry:
@@ -127,7 +132,9 @@ def _solve(search: Search, group: Group, order: int, budget: Budget) -> bool:
         if not (is_done or ledger.is_decided):
             ledger.source = Source("sos", order, whole.sizes)
             is_done = not solve_relaxation(primal, context, whole, budget).is_tight
-        search.is_reduced = is_done and (not search.is_constrained or bool(search.options.order))
+        is_last = not search.is_constrained or search.options.order is not None
+        if is_done and is_last and ledger.floor is not None:
+            search.reduced_reach = ledger.floor + TIGHT * whole.stretch
     if not isinstance(ending.error, OutOfWork):
         search.prepared[_solve] = ledger.ceiling
     return not ending.was_too_large

@@ -61,6 +61,7 @@ _BRANCH = (
 _SYMMETRIC = (
     Row("attempts.symmetric:first", BOUND, when=lambda s: s.opens_symmetric),
     Row("attempts.symmetric:steps", BOUND, 8, free, lambda s: s.suits_symmetric),
+    Row("attempts.symmetric:again", BOUND, when=lambda s: s.revisits_symmetric),
 )
 _CRITICAL = (_FIRST_POINTS, Row("attempts.critical:named", BOUND, 1), _MORE_POINTS)
 _ALGEBRAIC = (

@@ -53,6 +53,7 @@ OPTIMIZE = (
     Row("attempts.curves:early",              CURVE,  FIRST, free,  lambda s: s.seems_unbounded),
     Row("attempts.mixed_orders:first",        BOUND,  FIRST, free,  lambda s: s.opens_mixed),
     Row("attempts.symmetric:steps",           BOUND,  12,    free,  lambda s: s.suits_symmetric),
+    Row("attempts.symmetric:again",           BOUND,  FIRST, free,  lambda s: s.revisits_symmetric),
     Row("attempts.lagrangian:at_kkt_point",   BOUND,  8,     free,  lambda s: s.suits_lagrangian),
     Row("attempts.mixed_orders:steps",        BOUND,  8,     free,  lambda s: s.suits_mixed),
     Row("attempts.mixed_orders:steps",        BOUND,  150,   free,  lambda s: s.leads_mixed),

@@ -91,11 +91,16 @@ class Group:
 
     @staticmethod
     def generated_by(generators: Sequence[Permutation]) -> Group:
-        swaps = [c for g in generators for c in to_cycles(g) if _swaps_alone(c, g)]
-        group = _with_swaps(generators, swaps)
+        group = Group.plainly_generated_by(generators)
         if elements(group.others, SETTINGS.listed_group) is None:
             group = _with_swaps(generators, _all_swaps(generators))
         return group
+
+    @staticmethod
+    def plainly_generated_by(generators: Sequence[Permutation]) -> Group:
+        """The same group, with only the sets that the generators' own transpositions show."""
+        swaps = [c for g in generators for c in to_cycles(g) if _swaps_alone(c, g)]
+        return _with_swaps(generators, swaps)
 
     def __bool__(self) -> bool:
         return bool(self.sets or self.others)

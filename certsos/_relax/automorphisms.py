@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from certsos._model.budget import Budget, OutOfWork
+from certsos._model.clock import OutOfTime
 from certsos._model.groups import Group, Permutation, from_cycles, moved, orbit
 from certsos._model.invariants import fact_key
 from certsos._model.polynomial import Monomial
@@ -22,9 +23,9 @@ def symmetries(problem: Problem, budget: Budget) -> Group:
     if problem.definitions or not 1 < len(problem.variables) <= SETTINGS.symmetric_variables:
         return Group()
     finder = _Finder(problem, budget)
-    with suppress(OutOfWork):
+    with suppress(OutOfWork, OutOfTime):
         finder.search()
-    return Group.generated_by(finder.found)
+    return Group.plainly_generated_by(finder.found)
 
 
 def _cells(colours: Colours) -> list[list[str]]:
@@ -75,17 +76,19 @@ class _Finder:
 
     def _add_others(self, colours: Colours) -> None:
         """For each variable of a base, a symmetry for each image that is not reached yet."""
-        base: list[str] = []
+        levels = []
         while cells := _cells(colours := self._refined(colours)):
-            first, *rest = cells[0]
+            levels.append((colours, cells[0]))
+            colours = _marked(colours, cells[0][0])
+        # From the last level up, since what is found there then saves searches above it.
+        while levels:
+            colours, (first, *rest) = levels.pop()
             for name in rest:
-                known = [g for g in self.found if not any(x in g for x in base)]
+                known = [g for g in self.found if not any(cell[0] in g for _, cell in levels)]
                 if name not in orbit(first, known, lambda x, g: g.get(x, x)) and (
                     found := self._matching(_marked(colours, first), _marked(colours, name))
                 ):
                     self.found.append(found)
-            base.append(first)
-            colours = _marked(colours, first)
 
     def _matching(self, left: Colours, right: Colours) -> Permutation | None:
         """A symmetry that takes the one colouring to the other."""

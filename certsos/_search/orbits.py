@@ -11,8 +11,8 @@ from certsos._model.rational import ZERO, power_of_two
 from certsos._proof.steps import Witness
 
 _ROUNDING = power_of_two(-36)
-_MOST_COUNTED = 5_000
-"""Of an orbit's classes of members that differ only within the group's sets."""
+_COUNTING_WORK = 400_000
+"""The coordinates that may be moved, in listing the members that the sets do not account for."""
 
 
 class Member(NamedTuple):
@@ -36,6 +36,7 @@ class Symmetry:
     def members(self, witnesses: Sequence[Witness], variables: Sequence[str]) -> list[Member]:
         """The first witness of each orbit."""
         group, found, seen = self.group, [], set[tuple[int, ...]]()
+        most = _COUNTING_WORK // (1 + len(group.others) * len(variables))
 
         def arranged(labels: dict[str, int]) -> tuple[int, ...]:
             for names in group.sets:
@@ -47,11 +48,11 @@ class Symmetry:
 
         for witness, labels in zip(witnesses, _labels(witnesses, variables), strict=True):
             if (start := arranged(labels)) not in seen:
-                seen.update(classes := orbit(start, group.others, image, _MOST_COUNTED))
+                seen.update(classes := orbit(start, group.others, image, most))
                 values = {witness.centre[name] for name in variables}
                 is_exact = not witness.radii and len(values) == len(set(start))
                 size = len(classes) * group.images_in_sets(labels)
-                found.append(Member(witness, size, is_exact and len(classes) <= _MOST_COUNTED))
+                found.append(Member(witness, size, is_exact and len(classes) <= most))
         return found
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
+from flint import fmpq
+
 from certsos._model.budget import Budget
 from certsos._model.options import Options
 from certsos._model.problem import Problem
@@ -28,8 +30,8 @@ class Search:
     """The schedule for one case of the problem."""
     prepared: dict[object, Any] = field(default_factory=dict)
     seeks_exact: bool = False
-    is_reduced: bool = False
-    """Whether symmetry has already given all that the plain hierarchy could."""
+    reduced_reach: fmpq | None = None
+    """A level just above the last relaxation's optimum, once symmetry has shown a gap there."""
 
     def __post_init__(self) -> None:
         if self.problem.optimizes and self.problem.is_polynomial:
@@ -179,6 +181,17 @@ class Search:
     def opens_symmetric(self) -> bool:
         is_asked = not isinstance(self.options.symmetry, str)
         return self.leads_symmetric or (is_asked and self.suits_symmetric)
+
+    @property
+    def is_reduced(self) -> bool:
+        """Whether symmetry has shown that the plain hierarchy cannot close the gap."""
+        reach, best = self.reduced_reach, self.ledger.ceiling
+        return reach is not None and (best is None or best > reach)
+
+    @property
+    def revisits_symmetric(self) -> bool:
+        """Whether a better point has since closed most of that gap."""
+        return self.reduced_reach is not None and not self.is_reduced
 
     @property
     def seems_unbounded(self) -> bool:

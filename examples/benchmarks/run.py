@@ -21,6 +21,7 @@ NAMES = (
     "solver",
     "startup",
     "sparse",
+    "symmetry",
     "singular",
     "algebra",
     "roots",
