@@ -126,7 +126,7 @@ class Settings(NamedTuple):
     """Beyond the symmetric groups of its sets, a relaxation uses a subgroup no larger."""
     moved_variables: int = 6
     """Unasked, a group must move so many variables to be worth its longer proof."""
-    symmetric_terms: int = 1_500
+    symmetric_terms: int = 1_000
     """With more terms, the reduced relaxation comes before a local search in all the variables."""
     block_images: int = 2_000
     """A block with more images is first replaced by squares of monomials."""
