@@ -1,7 +1,7 @@
 """Local search under many constraints, by POUNCE: Ipopt's sparse interior-point method."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,8 @@ _OPTIONS = {
 }
 
 
-def interior_descents(landscape: Landscape, starts: Array, budget: Budget) -> Iterator[Array]:
-    """Where the search from each start ends, feasible or not."""
+def interior_descent(landscape: Landscape, budget: Budget) -> Callable[[Array], Array]:
+    """From a start to where its search ends, feasible or not."""
     # Its Rust core logs to the terminal whatever the print level.
     os.environ.setdefault("RUST_LOG", "off")
     import pounce
@@ -39,10 +39,13 @@ def interior_descents(landscape: Landscape, starts: Array, budget: Budget) -> It
     )
     for name, value in _OPTIONS.items():
         problem.add_option(name, value)
-    for start in starts:
+
+    def descend(start: Array) -> Array:
         end, report = problem.solve(x0=start)
         budget.spend((report["iter_count"] + 5) * model.work)
-        yield end
+        return end
+
+    return descend
 
 
 class _Model:

@@ -7,7 +7,7 @@ import numpy as np
 from certsos._model.budget import Budget
 from certsos._model.settings import SETTINGS
 from certsos._numeric.floats import Array
-from certsos._points.interior import interior_descents
+from certsos._points.interior import interior_descent
 from certsos._points.landscape import Landscape
 
 _MAX_ITERATIONS = 150
@@ -106,7 +106,9 @@ def _constrained(landscape: Landscape, starts: Array, budget: Budget) -> Array:
     first, rest = starts[:_TRIAL_STARTS], starts[_TRIAL_STARTS:]
     ends = [_sequential_quadratic(landscape, first, budget.allow(0.3 * budget.left))]
     if len(first) > 1 and not (landscape.violation(ends[0]) < _FEASIBLE).any():
-        ends.append(_interior(landscape, first, budget.allow(0.6 * budget.left)))
+        from certsos._points.descent import sparse_descent
+
+        ends.append(sparse_descent(landscape, first, budget.allow(0.6 * budget.left)))
         if (landscape.violation(ends[1]) < _FEASIBLE).any():
             rest = rest[:0]
     if len(rest):
@@ -115,11 +117,22 @@ def _constrained(landscape: Landscape, starts: Array, budget: Budget) -> Array:
 
 
 def _interior(landscape: Landscape, starts: Array, budget: Budget) -> Array:
-    """Once one search has ended at a feasible point, further ones get little work."""
+    """Once one search has ended at a feasible point, further ones get little work.
+
+    Where variables have no ranges the interior-point method can run off, and a penalty holds.
+    """
+    from certsos._points.descent import sparse_descent
+
     ends, further = list[Array](), budget.allow(SETTINGS.further_descents)
-    for end in interior_descents(landscape, starts, budget):
-        ends.append(end)
+    descend = interior_descent(landscape, budget)
+    is_boxed = np.isfinite(landscape.high - landscape.low).all()
+    for start in starts:
+        ends.append(descend(start))
         is_found = (landscape.violation(np.array(ends)) < _FEASIBLE).any()
+        if not is_found and len(ends) == (3 if is_boxed else 1):
+            [near] = sparse_descent(landscape, start[None], budget.allow(budget.left / 2))
+            ends += [near, descend(near)]
+            is_found = (landscape.violation(np.array(ends)) < _FEASIBLE).any()
         if budget.left <= 0 or (is_found and further.left <= 0):
             break
     return np.array(ends)

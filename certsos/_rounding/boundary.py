@@ -19,6 +19,7 @@ from certsos._numeric.floats import log2
 from certsos._proof.rules import FALSE
 from certsos._proof.steps import Combine, Product
 from certsos._relax.layout import Layout
+from certsos._relax.orbit_points import rounded_images
 from certsos._relax.program import Program
 from certsos._rounding.decomposition import Decomposition
 from certsos._rounding.polish import Factors, polish
@@ -75,6 +76,8 @@ def _factors(layout: Layout, solution: Solution) -> list[np.ndarray]:
 
 def _kernels(program: Program, minimizers: Sequence[Point], bits: int) -> dict[int, fmpq_mat]:
     kernels = {}
+    if program.averaging:
+        minimizers = rounded_images(program.averaging.group, minimizers)
     for index, block in enumerate(program.blocks):
         inside = [p for p in minimizers if abs(block.weight.evaluate(p)) > _ACTIVE]
         points = [z for p in inside for z in block.zeros(p, partial(Polynomial.evaluate, point=p))]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
+from flint import fmpq
+
 from certsos._model.budget import Budget
 from certsos._model.options import Options
 from certsos._model.problem import Problem
@@ -29,6 +31,8 @@ class Search:
     """The schedule for one case of the problem."""
     prepared: dict[object, Any] = field(default_factory=dict)
     seeks_exact: bool = False
+    reduced_reach: fmpq | None = None
+    """A level just above the last relaxation's optimum, once symmetry has shown a gap there."""
 
     def __post_init__(self) -> None:
         if self.problem.optimizes and self.problem.matrices and self.suits_matrices:
@@ -184,6 +188,34 @@ class Search:
     @property
     def opens_mixed(self) -> bool:
         return self.is_constrained and self.is_large and not self.options.wants_digits
+
+    @cached_property
+    def suits_symmetric(self) -> bool:
+        if (symmetry := self.ledger.symmetry) is None or self.options.sparsity != "auto":
+            return False
+        is_worth = symmetry.is_asked or len(symmetry.group.variables) >= SETTINGS.moved_variables
+        return is_worth and self.is_polynomial
+
+    @cached_property
+    def leads_symmetric(self) -> bool:
+        is_long = self.suits_symmetric and self.context.size > SETTINGS.symmetric_terms
+        return is_long and self.is_slow
+
+    @property
+    def opens_symmetric(self) -> bool:
+        is_asked = not isinstance(self.options.symmetry, str)
+        return self.leads_symmetric or (is_asked and self.suits_symmetric)
+
+    @property
+    def is_reduced(self) -> bool:
+        """Whether symmetry has shown that the plain hierarchy cannot close the gap."""
+        reach, best = self.reduced_reach, self.ledger.ceiling
+        return reach is not None and (best is None or best > reach)
+
+    @property
+    def revisits_symmetric(self) -> bool:
+        """Whether a better point has since closed most of that gap."""
+        return self.reduced_reach is not None and not self.is_reduced
 
     @property
     def seems_unbounded(self) -> bool:

@@ -22,6 +22,7 @@ NAMES = (
     "startup",
     "sparse",
     "power_flow",
+    "symmetry",
     "singular",
     "algebra",
     "roots",

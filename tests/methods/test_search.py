@@ -46,7 +46,7 @@ QUESTIONS = {
     "tolerance": lambda: (search_gcd, read_question(PAIR, None, fmpq(2), False), Options()),
     "program": lambda: (
         search_program,
-        read_statement(["x^4 - 3*x^2 + x >= t"], ["x"], "t", Vocabulary()),
+        read_statement(["x^4 - 3*x^2 + x >= t"], ["x"], "t", 1, Vocabulary()),
         Options(gap=fmpq(1, 10**6)),
     ),
 }

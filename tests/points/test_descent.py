@@ -41,3 +41,11 @@ def test_a_slow_start_is_given_up_once_a_far_better_end_is_known():
     [best, _] = local_minima(landscape, np.array([poor, good]), late)
     assert np.allclose(local_minima(landscape, np.array([good, poor]), early)[0], best)
     assert early.spent < late.spent / 2
+
+
+def test_a_hanging_chain_on_which_the_interior_point_method_runs_off():
+    links = [f"(x{i + 1} - x{i})^2 + (y{i + 1} - y{i})^2 == 1" for i in range(150)]
+    ends = ["x0 == 0", "y0 == 0", "x150 == 90", "y150 == 0"]
+    _, point = refined(" + ".join(f"y{i}" for i in range(150)), [*links, *ends])
+    assert float(point["x75"]) == pytest.approx(45)
+    assert float(point["y75"]) < -50
