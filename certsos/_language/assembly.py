@@ -59,7 +59,10 @@ def assemble(
     summands = [term.polynomial for term in terms if term.polynomial]
     place = None if claim is None else assembly.visit((claim, True))
     needed = total.lost if claim is None else _needs(claim)
-    for condition, is_meant in _conjuncts([*conditions, *map(defined, needed)], is_shared):
+    demanded = [*_conjuncts([*conditions, *map(defined, needed)], is_shared)]
+    # A certificate's reader forms the minors of all the matrices on one allowance.
+    assembly.shares = max(1, sum(isinstance(c, Semidefinite) for c, _ in demanded))
+    for condition, is_meant in demanded:
         assembly.demand(condition, is_meant)
     problem = Problem(
         goal,
@@ -107,9 +110,9 @@ def _without_marks(problem: Problem, expansion: Expansion) -> Problem:
     )
 
 
-def _minors(rows: Rows) -> list[Polynomial] | None:
+def _minors(rows: Rows, shares: int = 1) -> list[Polynomial] | None:
     """None if they are too long to form."""
-    with suppress(Rejected), metered(rows):
+    with suppress(Rejected), metered(rows, shares=shares):
         return minor_sums(rows)
     return None
 
@@ -164,6 +167,8 @@ class _Assembly:
         self.integers: list[str] = []
         self.matrices: list[Matrix] = []
         self.minors: list[Constraint] = []
+        self.shares = 1
+        """How many matrices are demanded."""
         self._done: dict[Node, Any] = {}
         self._places: dict[Hashable, int] = {}
 
@@ -203,7 +208,7 @@ class _Assembly:
             for part in self._by_minors(condition).parts:
                 self.demand(part, True)
             return
-        minors = _minors(rows) if len(rows) <= _MOST_MINOR_ROWS else None
+        minors = _minors(rows, self.shares) if len(rows) <= _MOST_MINOR_ROWS else None
         is_short = minors is not None and sum(len(p.terms) for p in minors) <= _MOST_MINOR_TERMS
         self.matrices.append(Matrix(rows, is_short))
         self.minors += map(Constraint, minors if minors and is_short else ())

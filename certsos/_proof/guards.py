@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from math import isqrt
 
 from flint import fmpq, fmpz
 
 from certsos._model.errors import CertsosError
 from certsos._model.polynomial import Polynomial
+from certsos._model.problem import Problem
 from certsos._proof.steps import Lines
 
 MAX_DEGREE = 10_000
@@ -45,9 +46,12 @@ _allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None
 
 
 @contextmanager
-def metered(*data: object) -> Iterator[None]:
-    """Allow work in proportion to the data. Inside another such block, share its allowance."""
-    token = _allowance.set(_allowance.get() or _Allowance(BASE_WORK, _items(data)))
+def metered(*data: object, shares: int = 1) -> Iterator[None]:
+    """Allow work in proportion to the data. Inside another such block, share its allowance.
+
+    With `shares`, the data is one of so many parts that must also pass on a single allowance.
+    """
+    token = _allowance.set(_allowance.get() or _Allowance(BASE_WORK // shares, _items(data)))
     try:
         yield
     finally:
@@ -90,5 +94,8 @@ def _items(data: tuple[object, ...]) -> Iterator[int]:
         elif isinstance(item, dict):
             pending += item.values()
         elif is_dataclass(item):
+            if isinstance(item, Problem) and (formed := item.minor_count):
+                # They are not in the file, and may be far longer than it.
+                item = replace(item, constraints=item.constraints[formed:])
             pending += (getattr(item, field.name) for field in fields(item) if field.compare)
         yield count
