@@ -41,9 +41,13 @@ def _joined(polynomial: Polynomial, symbols: Symbols) -> str:
     return " ".join(symbols.pieces(polynomial))
 
 
+def _unlisted(size: int) -> str:
+    return f"a matrix of {size} rows " + math(r"\succeq 0")
+
+
 def _semidefinite(rows: Rows, symbols: Symbols) -> str:
     if len(rows) > _MOST_CONSTRAINTS:
-        return f"a matrix of {len(rows)} rows " + math(r"\succeq 0")
+        return _unlisted(len(rows))
     # Markdown would take the ampersands and double backslashes of an array for its own.
     listed = ("[" + r",\ ".join(_joined(p, symbols) for p in row) + "]," for row in rows)
     first, *others = listed
@@ -74,7 +78,9 @@ def _task(problem: Problem, symbols: Symbols, written: Definitions) -> str:
         claim = (
             math(*objective) if problem.claim is None else f"{math(condition(problem.claim))} true"
         )
-        if problem.vector:
+        if len(problem.vector) > _MOST_CONSTRAINTS:
+            claim = _unlisted(len(problem.vector))
+        elif problem.vector:
             claim = _semidefinite(matrix_of(problem.objective, problem.vector), symbols)
         return f"Is {claim} at every {point}{' with ' * bool(shown)}{conditions}?"
     if problem.is_rational:

@@ -6,6 +6,7 @@ from flint import fmpq
 
 from certsos._export.latex_definitions import DOMAINS, Definitions, condition
 from certsos._export.latex_terms import (
+    MOST_TERMS,
     Notation,
     display,
     in_rows,
@@ -64,8 +65,12 @@ def theorem(problem: Problem, findings: Findings, notation: Notation) -> Iterato
         claim = rf"$\mathcal{{F}} {'>' if problem.strict else _SIDES[1]} 0$"
         yield rf"Then {claim} {outcome} point of $\mathcal{{S}}$.\par"
         if problem.vector:
-            yield "That is, the matrix with the rows"
-            yield display(notation.rows(matrix_of(problem.objective, problem.vector)))
+            if len(problem.vector) ** 2 > MOST_TERMS:
+                names = ", ".join(f"${notation.name(name)}$" for name in problem.vector)
+                yield rf"That is, the matrix of $\mathcal{{F}}$ as a quadratic form in {names}"
+            else:
+                yield "That is, the matrix with the rows"
+                yield display(notation.rows(matrix_of(problem.objective, problem.vector)))
             yield f"is {'' if findings.empty else 'not '}positive semidefinite there.\\par"
         return
     best = rf"\{'inf' if problem.sign > 0 else 'sup'}_{{\mathcal{{S}}}} \mathcal{{F}}"
