@@ -47,6 +47,8 @@ def conditions_of(
         names, problem = as_system(problem, vocabulary.labels, f"the {library} model", True)
     else:
         names = (problem := read_conditions(conditions, vocabulary)).variables
+    if problem.has_large_matrix:
+        raise InputError("so large a matrix cannot select among roots; refute takes one")
     names = _chosen(variables, names, problem.variables)
     stem = max(names, key=len, default="")
     return names, problem.renamed({x: f"{stem}_{x}" for x in problem.quantities if x in names})

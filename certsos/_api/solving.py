@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from certsos._api.options import Keywords, read_options, require_uses, warn_bypassed, warn_unused
 from certsos._language import limits
 from certsos._language.source import within
-from certsos._language.statements import build_problem, read_polynomials
+from certsos._language.statements import build_problem, read_polynomials, require_real
 from certsos._language.vocabulary import Vocabulary
 from certsos._methods.registry import METHODS, only_used
 from certsos._methods.search import search
@@ -80,6 +80,7 @@ def least_squares(equations: Iterable[object], **options: Unpack[Keywords]) -> R
     def read() -> Problem:
         if not (residuals := read_polynomials(equations, vocabulary)):
             raise InputError("there are no equations")
+        require_real(vocabulary)
         budget = limits.Budget()
         with within("squaring the equations"):
             for residual in residuals:

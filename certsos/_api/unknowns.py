@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -14,7 +15,12 @@ from certsos._language.arrays import entries
 from certsos._language.containers import is_array, is_sympy, items_of
 from certsos._language.matrices import MOST_ROWS, MatrixInequality
 from certsos._language.names import is_writable, variable_name
-from certsos._language.statements import as_polynomial, build_problem, read_polynomials
+from certsos._language.statements import (
+    as_polynomial,
+    build_problem,
+    read_polynomials,
+    require_real,
+)
 from certsos._language.tokens import OPERATOR
 from certsos._language.vocabulary import Vocabulary, symbols_in
 from certsos._model.errors import InputError
@@ -25,6 +31,8 @@ _ALTERNATE = (
     "A semidefinite program is linear in its unknowns: give one factor a value and solve for the "
     "other, by turns or by bisection"
 )
+# Each relation is read by itself, so the others would take a complex variable as real.
+_real_problem = partial(build_problem, is_real_only=True)
 
 
 @dataclass(frozen=True)
@@ -106,6 +114,7 @@ def read_statement(
     symbols = _symbols([variables, objective, *((c.relation, c.on) for c in listed)])
     # This refuses a symbol with an assumed sign, which would be neither region nor requirement.
     read_polynomials(list(symbols.values()), vocabulary)
+    require_real(vocabulary)
     names = set(read_variables(variables, symbols))
     declared = {*names, *symbols}
     requirements = []
@@ -131,7 +140,7 @@ def _expression(
     expression: object, declared: Iterable[str], vocabulary: Vocabulary | None = None
 ) -> Problem:
     problem = as_polynomial(
-        build_problem(Goal.MINIMIZE, expression, declared=declared, vocabulary=vocabulary)
+        _real_problem(Goal.MINIMIZE, expression, declared=declared, vocabulary=vocabulary)
     )
     if problem.is_rational:
         raise InputError("expected a polynomial, not a quotient")
@@ -159,7 +168,7 @@ def _is_matrix_inequality(relation: object) -> bool:
 
 
 def _relation(relation: object, declared: set[str]) -> Constraint:
-    required = build_problem(Goal.REFUTE, None, [relation], declared=declared)
+    required = _real_problem(Goal.REFUTE, None, [relation], declared=declared)
     if not required.is_polynomial:
         raise InputError("expected one relation between polynomials: >=, <= or ==")
     claims = required.constraints
@@ -173,14 +182,14 @@ def _relation(relation: object, declared: set[str]) -> Constraint:
 
 def _form(constraint: SosConstraint, declared: set[str]) -> tuple[Constraint, tuple[str, ...]]:
     """v'Mv >= 0, and the names in v. The set is read with it, so that those are new there too."""
-    problem = build_problem(Goal.PROVE, constraint.relation, constraint.on, declared=declared)
+    problem = _real_problem(Goal.PROVE, constraint.relation, constraint.on, declared=declared)
     if problem.quantities or not problem.vector:
         raise InputError("expected one matrix inequality, whose entries are polynomials")
     return Constraint(problem.objective), problem.vector
 
 
 def _region(on: object, names: set[str], declared: set[str]) -> Problem:
-    region = build_problem(Goal.REFUTE, None, on, declared=declared)
+    region = _real_problem(Goal.REFUTE, None, on, declared=declared)
     region = region if region.has_large_matrix and not region.conditions else as_polynomial(region)
     if foreign := [x for x in region.variables if x not in names]:
         raise InputError(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from flint import fmpq
 
@@ -11,35 +12,42 @@ from certsos._language.graph import IMAGINARY, Comparison, Condition, Expression
 from certsos._language.names import NAME, variable_name
 from certsos._language.source import Refusal
 from certsos._model.definitions import Operation
-from certsos._model.polynomial import Monomial, Polynomial, by_power
+from certsos._model.polynomial import Monomial, Polynomial, by_power, powers
 from certsos._model.problem import parts
 from certsos._model.rational import ONE
 
 FUNCTIONS = ("re", "im", "conj")
 DOMAINS = ("complex", "complexes", "ℂ".lower())
-_DECLARED = re.compile(
-    rf"(?<![\w])({NAME})\s*+(?:\bin\b|∈)\s*+(complex(?:es)?\b|reals\b|[ℂℝ])", re.I
-)
+_MEMBER = rf"(?<![\w])({NAME})\s*+(?:\bin\b|∈)\s*+"
+_COMPLEX = re.compile(rf"{_MEMBER}(?:complex(?:es)?\b|ℂ)", re.I)
+_REAL = re.compile(rf"[\s(]*+{_MEMBER}(?:reals|ℝ)[\s)]*+", re.I)
+_AND, _OTHER_LOGIC = re.compile(r"\band\b|∧", re.I), re.compile(r"\b(?:or|not)\b|[∨¬]", re.I)
 _MENTIONED = re.compile("complex|ℂ", re.I)
 
 
-def declared_in(texts: Iterable[str]) -> tuple[set[str], set[str]]:
-    """The names that are said to be complex and, if there are any, those said to be real."""
-    if not any(map(_MENTIONED.search, texts := list(texts))):
-        return set(), set()
-    found: tuple[set[str], set[str]] = set(), set()
-    for match in (match for text in texts for match in _DECLARED.finditer(text)):
-        try:
-            found[match[2].lower() not in DOMAINS].add(variable_name(match[1]))
-        except Refusal:
-            continue  # The parser refuses it too, and knows the place.
+def declared_complex(texts: Iterable[str]) -> set[str]:
+    mentions = filter(_MENTIONED.search, texts)
+    return _names(match for text in mentions for match in _COMPLEX.finditer(text))
+
+
+def declared_real(constraints: Iterable[str]) -> set[str]:
+    """Only by a condition of its own that must hold: in z*I in reals, I is still the unit."""
+    demanded = (text for text in constraints if not _OTHER_LOGIC.search(text))
+    return _names(filter(None, (_REAL.fullmatch(p) for text in demanded for p in _AND.split(text))))
+
+
+def _names(matches: Iterable[re.Match[str]]) -> set[str]:
+    found = set()
+    for match in matches:
+        with suppress(Refusal):  # The parser refuses it too, and knows the place.
+            found.add(variable_name(match[1]))
     return found
 
 
 class ComplexExpansion(Expansion):
     def __init__(self, complexes: Iterable[str], reals: Iterable[str]) -> None:
         super().__init__()
-        self.complexes, self.reals = frozenset(complexes), frozenset(reals)
+        self.complexes, self.reals = set(complexes), frozenset(reals)
         self.unit = Expression(Polynomial.variable(IMAGINARY))
         self._squares = {IMAGINARY: Polynomial.constant(-1)}
         """Of i, and of each modulus."""
@@ -150,10 +158,10 @@ class ComplexExpansion(Expansion):
         """No term keeps the square of i or of a modulus."""
         groups: dict[Monomial, Polynomial] = {}
         for monomial, c in super()._product(left, right).terms.items():
-            twice = tuple(
-                x for x in dict.fromkeys(monomial) if x in self._squares and monomial.count(x) > 1
-            )
-            rest = tuple(x for x in monomial if x not in twice)
+            # A root that was written out has any power, until abs shows it to be a modulus.
+            counts = [(x, k, k // 2 * (x in self._squares)) for x, k in powers(monomial)]
+            twice = tuple(x for x, _, pairs in counts for _ in range(pairs))
+            rest = tuple(x for x, k, pairs in counts for _ in range(k - 2 * pairs))
             groups.setdefault(twice, Polynomial()).terms[rest] = c
         for twice in groups:
             for name in twice:

@@ -54,7 +54,7 @@ class Expansion:
         self.budget = limits.Budget()
         self.polynomial_only = polynomial_only
         self.has_matrices = False
-        self.complexes: frozenset[str] = frozenset()
+        self.complexes: set[str] = set()
         self.calls: dict[str, Call] = {}
         self._names: dict[Hashable, str] = {}
 

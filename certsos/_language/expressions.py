@@ -1,6 +1,7 @@
 """The parser of expressions and relations. It keeps its own stack, so depth costs no recursion."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import cast
@@ -74,10 +75,14 @@ class Parser:
         self._source = Source("")
         self._place = self._next = self._end = 0
         self._spaced = self._has_bars = False
+        self._span = 0, 0
+        self._has_matrix_relation: bool | None = None
+        """In the span that is being read. None until it matters."""
 
     def chain(self, source: Source, start: int = 0, end: int | None = None) -> Chain:
         self._source, self._place, self._next = source, start, start
         self._end = len(source.text) if end is None else end
+        self._span, self._has_matrix_relation = (start, self._end), None
         try:
             limits.check_size(self._end - start)
             return self._chain()
@@ -224,10 +229,10 @@ class Parser:
                 raise Refusal(f"the function or indexed name '{brief(token)}' is not supported")
             if (
                 self._complex
-                and token in ("I", "i", "j")
-                and self._is_undeclared(token, self._complex)
+                and (letter := unicodedata.normalize("NFKC", token)) in ("I", "i", "j")
+                and self._is_undeclared(letter, self._complex)
             ):
-                return self._imaginary_unit(token, self._complex)
+                return self._imaginary_unit(letter, self._complex)
             return self.expansion.variable(self._variable(token, bool(call)))
         elif token in CLOSERS:
             stack.append(Bracket(self._place, CLOSERS[token]))
@@ -247,8 +252,9 @@ class Parser:
     def _is_function(self, token: str, function: str) -> bool:
         if self.dialect:
             return function in self.dialect.functions
-        is_known = function in FUNCTIONS or (self._complex is not None and function in PARTS)
-        return is_known and token not in self.names.declared
+        if function in PARTS:
+            return self._complex is not None
+        return function in FUNCTIONS and token not in self.names.declared
 
     def _is_undeclared(self, name: str, expansion: ComplexExpansion) -> bool:
         return not any(
@@ -439,7 +445,9 @@ class Parser:
         if top.closer != "]" or top.chain or top.alternatives or not isinstance(last, Expression):
             return ""
         if _DOUBLE.match(text, top.position):
-            is_single = _MATRIX_RELATION.search(text, 0, self._end) and text[self._place - 1] == "]"
+            if self._has_matrix_relation is None:
+                self._has_matrix_relation = bool(_MATRIX_RELATION.search(text, *self._span))
+            is_single = self._has_matrix_relation and text[self._place - 1] == "]"
             return MATRIX if token == "," or last is self._row[0] or is_single else ""
         return ROW if token == "," and _DOUBLE.match(text, stack[-2].position) else ""
 

@@ -158,6 +158,8 @@ class Names:
         """What to say about a name if it never becomes certain."""
         self.numerals: dict[str, tuple[Source, int, str]] = {}
         """Numerals such as 2e1, by the variable that they would hide."""
+        self.constants: set[str] = set()
+        """Names that are no variables, but may hide in one as a factor."""
         self.side_by_side = False
         self._resolved = {name: name for name in self.declared}
         self._first: dict[str, tuple[Source, int, str, tuple[str, ...]]] = {}
@@ -197,13 +199,14 @@ class Names:
                 cause = f"'{brief(numeral)}' is ambiguous beside the variable '{name}'"
                 raise source.error(position, f"{cause}; write * for a product, or a power of 10")
         shapes: dict[str, str] = {}
+        factors = names | self.constants
         for name, (source, position, _, _) in self._first.items():
             if name in self.declared:
                 continue
             if shapes.setdefault(name.translate(_LOOKALIKES), name) != name:
                 cause = f"'{brief(name)}' and another variable look alike but differ in alphabet"
                 raise source.error(position, cause)
-            if other := _other_reading(name, names):
+            if other := _other_reading(name, factors):
                 cause = f"'{name}' is ambiguous: it may be {other} or a variable of its own"
                 fix = "" if "(" in other else f"write {other}, or "
                 raise source.error(position, f"{cause}; {fix}rename the variable")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from certsos._language.arrays import entries, is_matrix
 from certsos._language.assembly import assemble
 from certsos._language.brackets import Chain
-from certsos._language.complex_numbers import ComplexExpansion, declared_in
+from certsos._language.complex_numbers import ComplexExpansion, declared_complex, declared_real
 from certsos._language.containers import is_array, is_iterable, is_sympy
 from certsos._language.expansion import Expansion
 from certsos._language.expressions import Parser
@@ -18,13 +18,13 @@ from certsos._language.graph import DIRECTION, Condition, Expression, Semidefini
 from certsos._language.matrices import MatrixInequality
 from certsos._language.names import INFINITY, Names
 from certsos._language.source import Refusal, Source, within
-from certsos._language.symbolic import Converter, complex_symbols
+from certsos._language.symbolic import Converter, complex_symbols, is_assumed_complex
 from certsos._language.vocabulary import Vocabulary
 from certsos._model.errors import InputError
 from certsos._model.lowering import lowered
 from certsos._model.matrices import quadratic_form
 from certsos._model.polynomial import Polynomial
-from certsos._model.problem import Goal, Problem
+from certsos._model.problem import Goal, Problem, parts
 from certsos._model.rational import ONE
 
 _BELOW, _ABOVE = "(?:<=?+|[≤⩽≦])", "(?:>=?+|[≥⩾≧])"
@@ -49,13 +49,14 @@ def build_problem(
     *,
     declared: Iterable[str] = (),
     vocabulary: Vocabulary | None = None,
+    is_real_only: bool = False,
 ) -> Problem:
     """The problem that the arguments state, or an InputError that names the fault.
 
     An objective to optimize may be a list of its summands.
     The signs that SymPy symbols are assumed to have become constraints, after the given ones.
     Text takes the `declared` names letter for letter, and never finds them ambiguous.
-    The user's symbols are noted in `vocabulary`.
+    The user's symbols are noted in `vocabulary`. With `is_real_only`, none may be complex.
     """
     if (objective is None) != (goal is Goal.REFUTE):
         wanted = "only constraints" if goal is Goal.REFUTE else "an expression, not None"
@@ -69,6 +70,8 @@ def build_problem(
     elif role == "claim" and is_sympy(objective):
         stated = {role: _conjunction(objective)}
     reader = _Reader(stated | items, declared, vocabulary=vocabulary, may_be_complex=True)
+    if is_real_only and reader.expansion.complexes:
+        raise InputError(only_real(min(reader.expansion.complexes)))
     _warn_of_decided(items)
     _warn_of_lost(stated | items, reader.converter.vocabulary)
     expansion, conditions, terms = reader.expansion, list[Condition](), list[Expression]()
@@ -99,6 +102,16 @@ def build_problem(
         return assemble(
             expansion, goal, terms, conditions, strict=strict, claim=claim, vector=vector
         )
+
+
+def only_real(name: str) -> str:
+    return f"'{name}' is complex, and this takes real variables; use one for each of its parts"
+
+
+def require_real(vocabulary: Vocabulary) -> None:
+    for name, symbol in vocabulary.symbols.items():
+        if is_assumed_complex(symbol):
+            raise InputError(only_real(name))
 
 
 def as_polynomial(problem: Problem) -> Problem:
@@ -255,7 +268,12 @@ class _Reader:
         for label, item in objects.items():
             with self.placed(label):
                 chains[label] = self.converter.chain(item, label == "claim")
+        for name in sorted(self.expansion.complexes):
+            if taken := self.converter.names.intersection(parts(name)):
+                raise InputError(f"the symbol '{min(taken)}' is named as a part of '{name}' is")
         parser.names = Names({*declared, *self.converter.names})
+        if isinstance(self.expansion, ComplexExpansion):
+            parser.names.constants.add("I")
         for label, passage in self._passages.items():
             is_constraint = "constraint" in label and label in wholes
             part = _finite_part(passage, parser.names) if is_constraint else passage
@@ -276,14 +294,13 @@ class _Reader:
         }
 
     def _complex(self, objects: dict[str, object]) -> ComplexExpansion | None:
-        texts = (p.source.text[p.start : p.end] for p in self._passages.values())
-        complexes, reals = declared_in(texts)
-        symbols, has_unit = complex_symbols(objects.values())
-        return (
-            ComplexExpansion(complexes | symbols, reals)
-            if complexes or symbols or has_unit
-            else None
-        )
+        texts = {label: p.source.text[p.start : p.end] for label, p in self._passages.items()}
+        complexes, has_others = complex_symbols(objects.values())
+        complexes |= declared_complex(texts.values())
+        if not (complexes or has_others):
+            return None
+        reals = declared_real(text for label, text in texts.items() if "constraint" in label)
+        return ComplexExpansion(complexes, reals)
 
     def _matrix(self, label: str, matrix: MatrixInequality, chains: dict[str, Chain]) -> Chain:
         size = range(len(matrix.rows))

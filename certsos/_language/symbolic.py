@@ -36,6 +36,7 @@ from certsos._model.problem import Constraint
 from certsos._model.rational import ONE
 
 _DENSE = ("rational", "irrational", "algebraic", "transcendental")
+_OF_ANY_NUMBER = {"commutative", "complex", "finite", "infinite"}
 _FUNCTIONS = {"Abs": Operation.ABS, "Min": Operation.MIN, "Max": Operation.MAX}
 _PARTS = {"re": "re", "im": "im", "conjugate": "conj"}
 _CONNECTIVES = ("And", "Or", "Not", "Implies", "Equivalent", "Xor", "ITE")
@@ -66,23 +67,33 @@ def _is_complex_number(item: object) -> bool:
     return isinstance(item, numbers.Complex) and not isinstance(item, numbers.Real)
 
 
+def is_assumed_complex(symbol: Any) -> bool:
+    return bool(symbol.is_complex) and symbol.is_real is None
+
+
 def complex_symbols(items: Iterable[Any]) -> tuple[set[str], bool]:
-    """The names of those that are assumed or said to be complex, and whether i itself occurs."""
-    names, has_unit = set[str](), False
+    """The names that `Contains` makes complex, and whether anything else is complex.
+
+    A symbol's own assumption is noted as it is converted: a Sum hides its terms' names till then.
+    """
+    names, has_others = set[str](), False
     for item in items:
-        has_unit |= _is_complex_number(item)
-        if not is_sympy(item) or item.is_Poly:
+        has_others |= _is_complex_number(item)
+        if not is_sympy(item):
             continue
-        sympy = sys.modules["sympy"]
-        for atom in item.atoms(sympy.Symbol, sympy.Indexed, type(sympy.I), sympy.Contains):
-            has_unit |= atom is sympy.I
-            if isinstance(atom, sympy.Contains):
-                atom, is_complex = atom.args[0], atom.args[1] == sympy.S.Complexes
-            else:
-                is_complex = atom.is_complex and atom.is_real is None
-            if is_complex and isinstance(atom, sympy.Symbol | sympy.Indexed):
-                names.add(atom.name if atom.is_Symbol else variable_name(str(atom)))
-    return names, has_unit
+        sympy, whole = sys.modules["sympy"], item.as_expr() if item.is_Poly else item
+        for atom in whole.atoms(sympy.Symbol, sympy.Indexed, type(sympy.I), sympy.Contains):
+            if not isinstance(atom, sympy.Contains):
+                has_others |= atom is sympy.I or is_assumed_complex(atom)
+            elif atom.args[1] == sympy.S.Complexes and _is_variable(member := atom.args[0]):
+                is_plain = isinstance(member, sympy.Symbol)
+                names.add(member.name if is_plain else variable_name(str(member)))
+    return names, has_others
+
+
+def _is_variable(node: Any) -> bool:
+    sympy = sys.modules["sympy"]
+    return isinstance(node, sympy.Symbol | sympy.Indexed) or _is_entry(node)
 
 
 def _kind(node: Any) -> str:
@@ -255,6 +266,8 @@ class Converter:
         if node.is_Relational:
             return related(expansion, numbers[0], node.rel_op, numbers[1])
         if kind == "Contains":
+            if node.args[1] == sympy.S.Complexes and not _is_variable(node.args[0]):
+                raise Refusal("Complexes can contain only a symbol, which it makes complex")
             return self._member(_kind(node.args[1]), *numbers)
         return self._leaf(node)
 
@@ -336,7 +349,9 @@ class Converter:
         if self.symbols.setdefault(name, symbol) != symbol:
             raise Refusal(f"two different symbols have the name '{name}'; use one, or rename one")
         self.names.add(name)
-        if name in self.expansion.complexes and (symbol.is_real or symbol.is_zero is not None):
+        if isinstance(self.expansion, ComplexExpansion) and is_assumed_complex(symbol):
+            self.expansion.complexes.add(name)
+        if name in self.expansion.complexes and not symbol.assumptions0.keys() <= _OF_ANY_NUMBER:
             raise Refusal(f"the complex variable '{name}' can have no other assumption")
         return self.expansion.variable(name)
 

@@ -184,9 +184,7 @@ class _Words:
 
     def __init__(self, problem: Problem, spelt: Mapping[str, str] | None = None) -> None:
         self.problem = problem
-        self._spelt = (
-            spellings((*problem.variables, *problem.complexes)) if spelt is None else spelt
-        )
+        self._spelt = _spellings(problem) if spelt is None else spelt
         self._longest = _LONGEST_FORMULA * (
             1 if problem.is_polynomial and not problem.matrices else 2
         )
@@ -250,6 +248,12 @@ class _Words:
             if 0 < len(text) <= self._longest:
                 return f" with {text}"
         return f" under the {count:,} constraint{'s' * (count > 1)}"
+
+
+def _spellings(problem: Problem) -> dict[str, str]:
+    """Beside complex variables, a real one must not pass for the imaginary unit."""
+    units = {*"Iij"}.intersection(problem.variables if problem.complexes else ())
+    return spellings((*problem.variables, *problem.complexes)) | {x: repr(x) for x in units}
 
 
 def _has_domain(quantity: Quantity) -> bool:

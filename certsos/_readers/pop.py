@@ -77,7 +77,8 @@ def pop_text(problem: Problem) -> str:
     if conditions and problem.goal is not Goal.REFUTE:
         lines.append("subject to")
     lines += [f"  {condition}" for condition in conditions]
-    if needs_declaring(set(names)) or (problem.complexes and not {*"Iij"}.isdisjoint(names)):
+    is_unit = bool(problem.complexes) and not {*"Iij"}.isdisjoint(names)
+    if is_unit or needs_declaring({*names, *"I" * bool(problem.complexes)}):
         lines.append("variables " + ", ".join(names))
     return "\n".join(lines) + "\n"
 

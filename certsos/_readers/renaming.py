@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from certsos._language.names import is_writable
-from certsos._model.problem import Hints, Problem
+from certsos._model.problem import Hints, Problem, parts
 
 
 def safe_names(names: Iterable[str]) -> dict[str, str]:
@@ -25,7 +25,8 @@ def safe_names(names: Iterable[str]) -> dict[str, str]:
 
 
 def with_safe_names(problem: Problem) -> Problem:
-    if all(map(is_writable, problem.variables)):
+    halves = {part for z in problem.complexes if is_writable(z) for part in parts(z)}
+    if all(is_writable(name) or name in halves for name in problem.variables):
         return problem
     names, hints = safe_names([*problem.variables, *problem.quantities]), problem.hints
     # Variables that cancel out of the objective can still be in its hints.

@@ -9,6 +9,7 @@ from certsos._language.decoding import file_bytes
 from certsos._language.expressions import Dialect, Parser
 from certsos._language.names import FOREIGN_NAME
 from certsos._language.source import Refusal, Source, brief
+from certsos._language.statements import only_real
 from certsos._language.tokens import unexpected
 from certsos._model.errors import InputError
 from certsos._model.lowering import lowered
@@ -71,6 +72,8 @@ def as_system(
     """The variables and conditions of a problem that has no goal. `name` is for messages."""
     if problem.goal is Goal.PROVE or not problem.objective.is_constant or problem.is_rational:
         raise InputError(f"{name}: a system has equations only, and nothing to {problem.goal}")
+    if problem.complexes:
+        raise InputError(f"{name}: {only_real(problem.complexes[0])}")
     if not (problem.constraints or problem.conditions):
         raise InputError(f"{name}: there are no equations")
     # A declared variable that is in no equation is free, which changes the set of solutions.

@@ -7,7 +7,12 @@ from flint import fmpq
 
 import certsos
 from certsos._language.statements import build_problem
+from certsos._language.vocabulary import Vocabulary
 from certsos._model.problem import Goal
+from certsos._proof.checker import Findings
+from certsos._proof.verdict import summarize
+from certsos._readers.models import read_any
+from certsos._readers.pop import pop_text
 
 DOMAINS = ["z in complex", "w in ℂ"]
 
@@ -106,3 +111,87 @@ def test_what_has_no_real_solution_may_have_a_complex_one(checked):
     result = checked(certsos.refute(["z^2 + z + 1 == 0", "z in complex"]))
     assert complex(result.points[0]["z"]) ** 3 == pytest.approx(1)
     assert "im(z) in [" in str(result)
+
+
+Z = sympy.Symbol("z", complex=True)
+
+
+def least(objective, *constraints):
+    return build_problem(Goal.MINIMIZE, objective, constraints)
+
+
+@pytest.mark.parametrize("text", ["z*I in reals", "z/I ∈ ℝ", "(z * I in reals)", "z*𝐼 in reals"])
+def test_a_product_in_reals_leaves_the_unit_alone(text):
+    assert least("im(z)", text, *DOMAINS).variables == ("im(z)", "re(z)")
+
+
+def test_only_a_constraint_that_must_hold_makes_the_unit_a_variable():
+    assert "I" in least("I", "x >= 0 and (I in reals)", *DOMAINS).variables
+    assert "I" not in least("x", "x >= 0 or I in reals", *DOMAINS).variables
+    assert "I" not in build_problem(Goal.PROVE, "I in reals", DOMAINS).variables
+
+
+def test_the_unit_cannot_hide_in_a_name():
+    with pytest.raises(certsos.InputError, match=r"it may be I\*z"):
+        least("re(Iz)", *DOMAINS)
+
+
+@pytest.mark.parametrize("power", [3, 5])
+def test_a_root_that_turns_out_to_be_a_modulus_keeps_its_power(power):
+    found = least(f"sqrt(x^2 + y^2)^{power}*abs(x + I*y)", *DOMAINS)
+    assert found.objective == least(f"(x^2 + y^2)^{(power + 1) // 2}").objective
+
+
+def test_a_symbol_is_complex_inside_a_poly_or_a_sum():
+    u, k = sympy.IndexedBase("u", complex=True), sympy.Symbol("k", integer=True)
+    assert least(sympy.Sum(abs(u[k]) ** 2, (k, 0, 1))).complexes == ("u0", "u1")
+    with pytest.raises(certsos.InputError, match="must be real"):
+        least(sympy.Poly(Z**2, Z))
+
+
+@pytest.mark.parametrize("kind", ["negative", "positive", "imaginary", "zero"])
+def test_a_complex_symbol_has_no_other_assumption(kind):
+    with pytest.raises(certsos.InputError, match="no other assumption"):
+        least(sympy.re(sympy.Symbol("u", complex=True, **{kind: False})))
+
+
+def test_what_could_pass_for_a_complex_variable_or_its_part_is_refused():
+    with pytest.raises(certsos.InputError, match="part of 'z'"):
+        least(sympy.re(Z) - sympy.Symbol("re(z)"))
+    with pytest.raises(certsos.InputError, match="only a symbol"):
+        least(sympy.re(Z), sympy.Contains(2 * sympy.Symbol("y"), sympy.S.Complexes))
+
+
+@pytest.mark.parametrize("names", ["re", "re Iz", "I", "Iz"])
+def test_a_file_keeps_its_complex_variables(names, tmp_path):
+    problem = least(sympy.re(Z) + sum(sympy.symbols(names, seq=True)))
+    (path := tmp_path / "problem.pop").write_text(pop_text(problem), encoding="utf-8")
+    assert read_any(path, Vocabulary()) == problem
+    assert "z in complex" in certsos.convert(path)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: certsos.least_squares([Z**2 + 1]),
+        lambda: certsos.sos_program([sympy.re(Z) >= 0], [Z]),
+        lambda: certsos.sos_program(["z^2 >= 0"], [Z]),
+        lambda: certsos.sos_program(["z^2 >= 0", "z in complex"], "z"),
+        lambda: certsos.sos_program([certsos.SosConstraint("z^2 >= 0", on="z in complex")], "z"),
+    ],
+)
+def test_what_takes_real_variables_says_so(call):
+    with pytest.raises(certsos.InputError, match="'z' is complex"):
+        call()
+
+
+@pytest.mark.parametrize("function", [certsos.roots, certsos.groebner])
+def test_a_system_in_a_file_has_no_complex_variable(function, tmp_path):
+    (path := tmp_path / "system.pop").write_text("z^2 == -1\nz in complex\n")
+    with pytest.raises(certsos.InputError, match="'z' is complex"):
+        function(path)
+
+
+def test_a_real_variable_does_not_pass_for_the_unit_in_a_claim():
+    problem = build_problem(Goal.PROVE, "I^2 + re(z)^2 >= 0", ["I in reals", *DOMAINS])
+    assert summarize(problem, Findings(empty=True)).claim.startswith("'I'^2")

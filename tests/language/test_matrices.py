@@ -1,11 +1,22 @@
+import time
+import tracemalloc
+
 import numpy as np
 import pytest
 import sympy
 
 import certsos
+from certsos._display.claims import question
+from certsos._display.markup import Symbols
+from certsos._export.latex_terms import Notation
+from certsos._export.latex_theorem import theorem
 from certsos._language.source import Source
 from certsos._language.statements import build_problem
-from certsos._model.problem import Goal
+from certsos._model.problem import Goal, Problem
+from certsos._proof.checker import Findings
+from certsos._proof.reader import read_evidence
+from certsos._proof.steps import Evidence
+from certsos._proof.writer import write_evidence
 from certsos._readers.pop import pop_text, read_pop
 
 X, Y = sympy.symbols("x y")
@@ -87,3 +98,41 @@ def test_psd_takes_only_a_square_matrix(matrix):
 def test_a_large_matrix_is_not_dropped_beside_integers():
     with pytest.raises(certsos.InputError, match="at most 4 rows"):
         read(certsos.psd(X * sympy.eye(5)), "x in integers")
+
+
+def test_roots_does_not_drop_a_large_matrix(tmp_path):
+    matrix = sympy.diag(X, 1, 1, 1, 1)
+    (path := tmp_path / "system.pop").write_text(f"x^2 == 4\n{matrix.tolist()} >> 0\n")
+    for system in (path, ["x^2 == 4", certsos.psd(matrix)]):
+        with pytest.raises(certsos.InputError, match="so large a matrix"):
+            certsos.roots(system)
+
+
+def test_double_brackets_are_read_in_linear_time():
+    started = time.process_time()
+    read("+".join(["[[x]]"] * 20_000) + " >= 0")
+    assert time.process_time() - started < 20
+
+
+def test_a_matrix_in_a_file_leaves_the_brackets_of_other_lines_alone():
+    text = "minimize x\nsubject to\n [[1, x], [x, 1]] >> 0\n [[x + 1]*[y]] >= 0\n"
+    assert read_pop(Source(text))[0] == read("[[1, x], [x, 1]] >> 0", "(x + 1)*y >= 0")
+
+
+def test_a_certificate_with_many_small_matrices_can_be_read():
+    entry = "+".join(f"{{0}}*x^{a}*y^{b}" for a in range(4) for b in range(4 - a))
+    rows = [[entry.format(1 + i * j) + f"+x^{i == j:d}" for j in range(4)] for i in range(4)]
+    assert not read(certsos.psd(rows)).has_large_matrix
+    problem = read(*[certsos.psd(rows)] * 60)
+    assert read_evidence(write_evidence(Evidence(problem))).problem == problem
+
+
+def test_a_long_vector_is_shown_without_forming_its_matrix():
+    vector = tuple(f"v{k}" for k in range(1_500))
+    problem = Problem(Goal.PROVE, vector=vector)
+    tracemalloc.start()
+    shown = question(problem, Symbols())
+    stated = " ".join(theorem(problem, Findings(empty=True), Notation()))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert "1500 rows" in shown and "quadratic form" in stated and peak < 10**7
