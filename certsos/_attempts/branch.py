@@ -11,6 +11,7 @@ from flint import fmpq
 
 from certsos._attempts.learning import cases
 from certsos._attempts.regions import Regions
+from certsos._export.renumbering import renumbered
 from certsos._logic.alternatives import Alternatives
 from certsos._model.budget import Budget
 from certsos._model.definitions import Operation
@@ -19,8 +20,8 @@ from certsos._model.settings import SETTINGS
 from certsos._numeric.floats import Array, exact, to_float
 from certsos._proof.checker import opening_facts
 from certsos._proof.meaning import integers
-from certsos._proof.steps import Proof, Region
-from certsos._relax.ordered import Ordering
+from certsos._proof.steps import Order, Proof, Region
+from certsos._relax.ordered import facts_of, ordering
 from certsos._search.ledger import Source
 from certsos._search.scheduler import Step
 from certsos._search.state import Search, prepared
@@ -64,6 +65,14 @@ def _semidefinite(search: Search) -> _Branch:
     return _Branch(search, QuadraticNodes, has_regions=False)
 
 
+def _ordering(search: Search) -> Order | None:
+    """Unasked, a few variables are left as they are, since Coq can take such a tree."""
+    if (symmetry := search.ledger.symmetry) is None or not symmetry.group:
+        return None
+    is_worth = symmetry.is_asked or len(symmetry.group.variables) >= SETTINGS.tree_ordered
+    return ordering(symmetry.group) if is_worth else None
+
+
 class _Branch:
     def __init__(
         self,
@@ -74,9 +83,7 @@ class _Branch:
         self.search, self.ledger, self.problem = search, search.ledger, search.problem
         self.cases, is_typed = cases(search), bool(self.problem.definitions)
         self.logic = Alternatives(self.cases.circuit, search.budget) if is_typed else None
-        symmetry = self.ledger.symmetry
-        is_ordered = symmetry and symmetry.is_asked and has_regions and not is_typed
-        self.ordering = Ordering.under(symmetry.group) if symmetry and is_ordered else None
+        self.ordering = _ordering(search) if has_regions and not is_typed else None
         self.lifting = self._lifting()
         self.aim, self.ranges = Aim(self._visit), Propagation(self.lifting)
         self.relaxation = relaxation(self.lifting, self.ranges, self.aim)
@@ -104,7 +111,7 @@ class _Branch:
         problem, fact = self.problem, self.cases.circuit.fact
         facts, choices = opening_facts(problem, None), []
         if self.ordering:
-            facts += self.ordering.facts
+            facts += facts_of(self.ordering)
         if self.logic:
             facts = tuple(map(fact, self.logic.facts))
             choices = [[*map(fact, clause.literals)] for clause in self.logic.choices]
@@ -216,10 +223,11 @@ class _Branch:
             return (self.logic.step(self.cases.cutoff(level), partial(self._proof, level)),)
         proof, problem = self._proof(level), self.problem
         if self.ordering:
-            known = opening_facts(problem, None if level is None else level * problem.sign)
-            count = len(opening_facts(problem, None))
-            used = (*known[:count], *self.ordering.facts, *known[count:])
-            return self.ordering.in_all_orders(known, used, proof)
+            # The tree has the denial after the new facts, and the checker has it before them.
+            start, count = len(opening_facts(problem, None)), len(self.ordering.permutations)
+            places = {start + k: start + (k + 1) % (count + 1) for k in range(count + 1)}
+            moved = proof if level is None else renumbered(proof, lambda k: places.get(k, k))
+            return (self.ordering, *moved)
         if not problem.is_polynomial or len(problem.variables) > SETTINGS.plain_variables:
             return proof
         from certsos._export.plain_trees import plain_proof

@@ -79,7 +79,7 @@ def _tactics(
                 yield from _rescaling(move, step, identities)
             case steps.Eliminate():
                 yield from _elimination(move, step, identities)
-            case steps.Root() | steps.Semidefinite():
+            case steps.Root() | steps.Order() | steps.Semidefinite():
                 kind = type(step).__name__.lower()
                 raise InputError(
                     f"the step '{kind}' cannot be exported to Coq; try latex or python"

@@ -189,6 +189,12 @@ class ProofWriter(Notation):
                 yield f"By the intermediate value theorem, some ${self.name(step.variable)}$ has"
             case steps.Semidefinite():
                 yield from self.semidefinite(step)
+            case steps.Order():
+                yield "Up to constant factors, these facts only change places under each of"
+                yield display([*map(self.permutation, step.permutations)] or [r"\mbox{none}"])
+                yield "Among the point's finitely many images under their products, take one where"
+                yield display([self.polynomial(step.polynomial)])
+                yield "is largest. Then"
             case steps.Round():
                 yield f"But for its constant, ${_symbol(labels[step.fact])}$ is an integer, so"
             case steps.Pinch():
@@ -220,6 +226,10 @@ class ProofWriter(Notation):
             rf"add up to a quadratic form in $({vector})$. Its matrix is positive semidefinite, as "
             rf"${matrix}$ is, so the trace of their product is"
         )
+
+    def permutation(self, moves: dict[str, str]) -> str:
+        pairs = (rf"{self.name(x)} \mapsto {self.name(y)}" for x, y in moves.items())
+        return ",\\allowbreak\n".join(pairs) or r"\mbox{no change}"
 
     def changes(self, move: Move, labels: list[int]) -> Iterator[str]:
         for index, (old, new) in enumerate(zip(move.before, move.after, strict=True)):

@@ -34,6 +34,7 @@ _REASONS: dict[type, str] = {
     steps.Critical: "holds only at critical points",
     steps.Round: "rounds to integers",
     steps.Root: "uses an algebraic number",
+    steps.Order: "puts the variables in order",
     steps.Semidefinite: "multiplies a matrix",
 }
 

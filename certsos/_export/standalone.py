@@ -157,6 +157,11 @@ def optional(data: Any, version: int, **defaults: Any) -> list[Any]:
     return [rest, *values]
 
 
+def scaled(p: Poly, relation: str) -> Any:
+    lead = p[max(p)] if p else ONE
+    return relation, frozenset(mul(p, term(1 / (lead if relation == "==" else abs(lead)))).items())
+
+
 def minor_sums(rows: list[list[Poly]]) -> list[Poly]:
     """The sums of the principal minors of each size, by Faddeev and LeVerrier's recurrence."""
     size, sums = len(rows), [term(1)]
@@ -685,6 +690,18 @@ class Checker:
             return [*facts, (add(rest, term(ceil(c) - 1 if relation == ">" else floor(c))), ">=")]
         if kind == "root" and self.version == 2:
             return [*facts, *self.root(step, integers | names_in(*(p for p, _ in facts)))]
+        if kind == "order" and self.version == 2:
+            _, tables, data = fields(step, "step permutations polynomial")
+            top, added = self.poly(data), []
+            for pairs in each(tables):
+                moves = {x: self.name(y) for x, y in self.by_name(pairs).items()}
+                need(set(moves) == set(moves.values()), "a table is not a permutation")
+                need({moves.get(x, x) for x in integers} == integers, "an integer is not kept")
+                images = {x: term(1, y) for x, y in moves.items()}
+                moved = {scaled(put(p, images), relation) for p, relation in facts}
+                need(moved <= {scaled(*fact) for fact in facts}, "a fact is not kept")
+                added.append((add(top, neg(put(top, images))), ">="))
+            return [*facts, *added]
         if kind == "normalize" and self.version == 2:
             _, index, pairs = fields(step, "step fact weights")
             weights = {x: typed(weight, int) for x, weight in self.by_name(pairs).items()}

@@ -137,8 +137,8 @@ class Settings(NamedTuple):
     """With more terms, the reduced relaxation comes before a local search in all the variables."""
     block_images: int = 2_000
     """A block with more images is first replaced by squares of monomials."""
-    tree_ordered: int = 3
-    """A tree puts so many variables in order. Its proof is copied for each of their orders."""
+    tree_ordered: int = 5
+    """A tree puts the variables in order if a symmetry that was not asked for moves so many."""
     fixed_patterns: int = 40
     fixed_starts: int = 16
     """So many patterns of equal coordinates are searched, each from so many starts."""

@@ -342,6 +342,10 @@ class _SecondReader(_Reader):
                 return steps.Normalize(_integer(fact), _table(weights, self.variable, _integer))
             case "root":
                 return self.root(data)
+            case "order":
+                _, tables, polynomial = _fields(data, "step permutations polynomial")
+                moves = _each(tables, lambda each: _table(each, self.variable, self.variable))
+                return steps.Order(moves, self.polynomial(polynomial))
             case "semidefinite":
                 _, matrix, vector, squares, total = _fields(
                     data, "step matrix vector squares polynomial"

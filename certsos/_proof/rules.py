@@ -12,6 +12,7 @@ from certsos._model.polynomial import Polynomial
 from certsos._model.problem import Constraint, Relation
 from certsos._proof.arithmetic import add, evaluate, multiply, substitute, weight
 from certsos._proof.guards import MAX_DEGREE, Rejected, require, spend
+from certsos._proof.order import ordering_facts
 from certsos._proof.squares import check_squares
 from certsos._proof.steps import (
     Cases,
@@ -21,6 +22,7 @@ from certsos._proof.steps import (
     Factor,
     Multiple,
     Normalize,
+    Order,
     Pinch,
     Proof,
     Rescale,
@@ -117,6 +119,8 @@ def _advance(facts: list[Constraint], step: Step, integers: Names) -> list[Const
         case Root():
             spend(sum(1 + weight(fact.polynomial) for fact in facts))
             facts += root_facts(step, integers.union(*(f.polynomial.variables for f in facts)))
+        case Order():
+            facts += ordering_facts(facts, step, integers)
         case Normalize():
             return _normalize(facts, step)
         case Critical() | Cases() | Semidefinite():

@@ -136,6 +136,14 @@ class Root:
 
 
 @dataclass(frozen=True)
+class Order:
+    """Each permutation keeps the facts. Adds that `polynomial` is at least each of its images."""
+
+    permutations: tuple[dict[str, str], ...]
+    polynomial: Polynomial
+
+
+@dataclass(frozen=True)
 class Semidefinite:
     """The squares add up to a quadratic form in the vector. Adds `polynomial` >= 0.
 
@@ -246,6 +254,7 @@ Step = (
     | Round
     | Normalize
     | Root
+    | Order
     | Semidefinite
     | Cases
     | Tree

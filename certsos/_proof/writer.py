@@ -22,7 +22,7 @@ _SECOND_FIELDS: dict[type, tuple[str, ...]] = {
     steps.Witness: ("reductions", "cholesky", "factors"),
     steps.Evidence: ("exact",),
 }
-_SECOND_STEPS = (steps.Round, steps.Normalize, steps.Root, steps.Cases, steps.Tree)
+_SECOND_STEPS = (steps.Round, steps.Normalize, steps.Root, steps.Order, steps.Cases, steps.Tree)
 
 
 def write_evidence(evidence: steps.Evidence) -> str:

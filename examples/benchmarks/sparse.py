@@ -34,6 +34,7 @@ CASES = {
     SMALL: (chain("rosenbrock", 5_000), "chordal"),
     LARGE: (chain("rosenbrock", 50_000), "chordal"),
     "Broyden tridiagonal, 500": (chain("broyden-tridiagonal", 500), "chordal"),
+    "Broyden tridiagonal, 5,000": (chain("broyden-tridiagonal", 5_000), "chordal"),
     "random quartic in fours, 100": (scattered(100, 4), "summands"),
     "random quartic in threes, 300": (scattered(300, 3), "summands"),
 }

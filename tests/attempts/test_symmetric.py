@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 import certsos
 from certsos._cli.commands import certsos as command_line
+from certsos._export import standalone
 
 QUARTIC = "x^4 + y^4 + z^4 - 4*x*y*z + x + y + z"
 x, y, z = sympy.symbols("x y z")
@@ -112,7 +113,7 @@ def test_a_tree_covers_one_order(checked, objective, more, generators):
     assert result.nodes < plain.nodes
 
 
-def test_regions_and_integers_are_copied_too(checked):
+def test_ordered_trees_with_regions_and_integers(checked):
     box = [f"-2 <= {name} <= 2" for name in "xyz"]
     result = checked(certsos.minimize(QUARTIC, box, method="branch", symmetry="(x y), (x y z)"))
     assert result.status == "optimal"
@@ -198,3 +199,12 @@ def test_a_large_matrix_is_not_taken_to_be_symmetric(checked):
     assert checked(certsos.maximize("x + y", [certsos.psd(rows)])).symmetry == ()
     with pytest.raises(certsos.InputError, match="cannot be checked"):
         certsos.maximize("x + y", [certsos.psd(rows)], symmetry="(x y)")
+
+
+def test_a_symmetry_that_is_found_orders_the_tree(checked):
+    facts = [*(f"0 <= {name} <= 1" for name in names(15)), f"{total(15)} == 15/2"]
+    result = checked(certsos.minimize(total(15, "{0} - {0}^2"), facts, method="branch", gap="1e-4"))
+    assert (result.status, result.upper) == ("optimal", 0.25)
+    assert result.nodes < 50
+    assert standalone.check(result.certificate.text)
+    assert "change places" in certsos.export(result.certificate, "latex")

@@ -12,6 +12,7 @@ from certsos._model.errors import InputError
 REFUSED = {
     "critical": "critical",
     "root": "root",
+    "order": "order",
     "semidefinite": "large matrix",
     "assumes": "critical",
     "box": "box witness",

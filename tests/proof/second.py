@@ -19,6 +19,7 @@ from certsos._proof.steps import (
     Holds,
     Lemma,
     Normalize,
+    Order,
     Outer,
     Rescale,
     Round,
@@ -183,7 +184,18 @@ IN_PARTS = (
     ),
 )
 
+
+def ordered(*constraints, moves=None, **fields):
+    """Where x >= y may be assumed, x + y >= 1 and x <= 0 contradict each other."""
+    step = Order((moves or {"x": "y", "y": "x"},), poly("x"))
+    closing = absurd(times(0), times(1, by=2), times(len(constraints)), times())
+    return Evidence(typed("refute", "0", *constraints, **fields), proof=(step, closing))
+
+
+HALF_PLANES = "x + y - 1 >= 0", "-x >= 0", "-3*y >= 0"
+
 SECOND = {
+    "order": ordered(*HALF_PLANES),
     "semidefinite": on_band(TRACE, CLOSING, witnesses=(factored(-1, (1, ["1", "-1"])),)),
     "minors": Evidence(
         under("minimize", "x", matrix(["x", "0"], ["0", "x"])),
@@ -276,6 +288,14 @@ VALUE, DEMAND, UNSAID = "to have its value", "to be as it must", "does not say s
 UNEVEN, NOT_WHOLE, EARLY = "not homogeneous", "not known to be integers", "not defined before it"
 QUOTIENT, OR = SECOND["quotient"], SECOND["either"]
 FORGED_SECOND = {
+    "an order of variables that differ": (ordered(*HALF_PLANES[:2]), "keep the facts"),
+    "an image with the opposite sign": (ordered(*HALF_PLANES[:2], "y >= 0"), "keep the facts"),
+    "an image with another relation": (ordered(*HALF_PLANES[:2], "-y == 0"), "keep the facts"),
+    "a table that merges variables": (
+        ordered(*HALF_PLANES[:2], moves={"x": "y"}),
+        "not a permutation",
+    ),
+    "an order of an integer and a real": (ordered(*HALF_PLANES, integers=("x",)), "the integer"),
     "a trace that is not the squares'": (
         on_band(trace("u + v", "1 + 2*x"), CLOSING, bound="-1/2"),
         "does not give",

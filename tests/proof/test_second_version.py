@@ -35,6 +35,7 @@ CLAIMS = {
     "minors": "The infimum of x with [[x, 0], [0, x]] >> 0 is exactly 0.",
     "vector": "[[1, x], [x, x^2]] >> 0 holds at every real point.",
     "complexes": "re(z)^2 >= 0 holds at every point with z in complex.",
+    "order": "There is no real point with x + y - 1 >= 0, -x >= 0, -3*y >= 0.",
     "guarded": "There is a real point with x == 0 or 1/x - 1 > 0.",
     "kinds": "is at least -0.5.",
     "curve_integer": "The infimum of -abs(n) with n in integers is -infinity",
