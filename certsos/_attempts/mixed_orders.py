@@ -9,7 +9,8 @@ import numpy as np
 from flint import fmpq
 
 from certsos._attempts.rational import opening
-from certsos._attempts.relaxation import Outcome, solve_relaxation
+from certsos._attempts.relaxation import solve_relaxation
+from certsos._attempts.solved import Outcome
 from certsos._model.budget import Budget
 from certsos._model.cliques import Clique, Holders
 from certsos._model.polynomial import Polynomial

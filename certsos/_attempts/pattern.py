@@ -7,8 +7,8 @@ from math import comb
 from certsos._attempts.centred import Plan
 from certsos._attempts.family import Family
 from certsos._attempts.refutation import plain
-from certsos._attempts.relaxation import TIGHT
 from certsos._attempts.sides import prove_minimizers
+from certsos._attempts.solved import TIGHT
 from certsos._model.budget import Budget
 from certsos._model.cliques import Clique, has_running_intersection
 from certsos._model.errors import OutOfReach

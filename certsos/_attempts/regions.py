@@ -11,7 +11,7 @@ from flint import fmpq
 
 from certsos._attempts.factor_cases import by_factors, product_equations
 from certsos._attempts.refutation import Claim
-from certsos._attempts.relaxation import TIGHT
+from certsos._attempts.solved import TIGHT
 from certsos._attempts.tightening import tightened
 from certsos._model.budget import Budget
 from certsos._model.errors import OutOfReach

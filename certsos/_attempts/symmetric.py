@@ -9,7 +9,8 @@ from certsos._attempts.claims import claims, unsimplified
 from certsos._attempts.family import orders_from
 from certsos._attempts.rational import opening
 from certsos._attempts.refutation import Claim, plain, try_proof, with_products
-from certsos._attempts.relaxation import TIGHT, solve_relaxation
+from certsos._attempts.relaxation import solve_relaxation
+from certsos._attempts.solved import TIGHT
 from certsos._model.budget import Budget, OutOfWork
 from certsos._model.errors import OutOfReach
 from certsos._model.groups import Group, orbit
