@@ -116,6 +116,18 @@ class Settings(NamedTuple):
     dense_block: int = 900
     """Up to this size, one dense Gram matrix is tried after the sparse ones."""
 
+    # Quotients of forms.
+    tiny_optimum: float = 1e-5
+    """Below this share of the coefficients, an optimum is sought in whitened coordinates."""
+    finest_gap: float = 1e-13
+    """That comes before other relaxations if the gap, too, is below this share of them."""
+    form_block: int = 400
+    """Past this size, their Gram matrix is not formed."""
+    form_starts: int = 8
+    """How many points may be drawn from the moments, and refined with more digits."""
+    claim_bits: int = 60
+    """A claim is given up once its margin is so many bits finer than its longest coefficient."""
+
     # Mixed orders.
     large_variables: int = 60
     first_relaxation: float = 4e7

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
+from flint import fmpq
+
 from certsos._model.budget import Budget
 from certsos._model.options import Options
 from certsos._model.problem import Problem
 from certsos._model.settings import SETTINGS
+from certsos._numeric.floats import normalizer, to_float
 from certsos._relax.context import Context
 from certsos._relax.putinar import estimated_work, least_order
 from certsos._relax.sparsity import SPARSITY, Sparsity
@@ -161,9 +164,47 @@ class Search:
     def opens_mixed(self) -> bool:
         return self.is_constrained and self.is_large and not self.options.wants_digits
 
+    @cached_property
+    def may_be_forms(self) -> bool:
+        """Whether it may be a form on ellipsoids or a quotient of forms, and is left to us."""
+        problem = self.problem
+        if not (self.is_free and self.options.solver == "auto"):
+            return False
+        if problem.constraints:
+            return all(c.is_equation and c.polynomial.coefficient() for c in problem.constraints)
+        sides = [problem.objective, *[problem.denominator] * problem.optimizes]
+        return len({len(monomial) for side in sides for monomial in side.terms}) == 1
+
+    @cached_property
+    def _coefficient_size(self) -> fmpq:
+        if self.problem.is_rational:
+            return normalizer(self.problem.denominator) / normalizer(self.problem.objective)
+        return self.primal.landscape.unit
+
+    def _is_tiny(self, value: fmpq, share: float) -> bool:
+        return to_float(abs(value) / self._coefficient_size) < share
+
+    @property
+    def leads_forms(self) -> bool:
+        """Whether the optimum is tiny but not 0, and its gap too fine for a solve in doubles."""
+        if not (self.may_be_forms and (level := self.ledger.ceiling)):
+            return False
+        gap = self.options.tolerance(level)
+        is_fine = gap < abs(level) and self._is_tiny(gap, SETTINGS.finest_gap)
+        return is_fine and self._is_tiny(level, SETTINGS.tiny_optimum)
+
+    @property
+    def suits_forms(self) -> bool:
+        """With a tiny optimum that other relaxations could reach too, but only slowly."""
+        if not self.may_be_forms or (level := self.ledger.ceiling) is None or self.leads_forms:
+            return False
+        return self.is_slow and self._is_tiny(level, SETTINGS.tiny_optimum)
+
     @property
     def seems_unbounded(self) -> bool:
-        return not self.has_floor and (self.primal.has_diverged or self.problem.is_rational)
+        if self.has_floor or self.leads_forms:
+            return False
+        return self.primal.has_diverged or self.problem.is_rational
 
     @property
     def has_far_points(self) -> bool:
