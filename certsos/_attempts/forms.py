@@ -37,6 +37,7 @@ from certsos._search.optimum import exact_level, exact_minimizers
 from certsos._search.scheduler import Step
 from certsos._search.state import Search
 
+_USUAL_ROUNDS = 3
 _UNIT_BITS = 40
 """A denominator's Gram matrix is factored in doubles, so it may lose no more than these."""
 
@@ -45,7 +46,9 @@ def optimum(search: Search) -> Iterator[Step]:
     problem, ledger = search.problem, search.ledger
     sign = 1 if problem.denominator.evaluate(search.primal.minimizers[0]) > 0 else -1
     top, bottom = problem.objective * (sign * problem.sign), problem.denominator * sign
-    if (form := _Quotient.of(search, top, bottom)) is None:
+    is_needed = search.needs_whitening
+    form = _Quotient.of(search, top, bottom, is_needed)
+    if form is None or not (is_needed or _USUAL_ROUNDS * form.work < search.dense_work):
         return
     context = form.signed(sign) if problem.is_rational else search.context
 
@@ -75,7 +78,7 @@ def claim(search: Search) -> Iterator[Step]:
     if problem.goal is not Goal.PROVE or (problem.strict and not problem.constraints):
         return
     bottom = Polynomial.constant(bool(problem.constraints))
-    if (form := _Quotient.of(search, problem.objective, bottom)) is None:
+    if (form := _Quotient.of(search, problem.objective, bottom, False)) is None:
         return
     longest = max(c.height_bits() for c in problem.objective.terms.values())
     finest = form.stretch * power_of_two(-longest - SETTINGS.claim_bits)
@@ -105,6 +108,10 @@ def _offer_exact(form: "_Quotient", context: Context, budget: Budget) -> None:
     primal.ledger.offer_proof(level, context.conclude(level, step))
 
 
+def _rounding_work(size: int) -> float:
+    return size**2 * (60 + 0.4 * size)
+
+
 @dataclass(frozen=True)
 class _Quotient:
     search: Search
@@ -115,12 +122,16 @@ class _Quotient:
     """A level is this times the pencil's gamma."""
 
     @staticmethod
-    def of(search: Search, top: Polynomial, bottom: Polynomial) -> "_Quotient | None":
+    def of(
+        search: Search, top: Polynomial, bottom: Polynomial, takes_sparse: bool
+    ) -> "_Quotient | None":
         """None unless they are forms, and the bottom's Gram matrix is clearly definite."""
         forms = Forms.of(top, bottom, search.problem.constraints, search.budget)
         if forms is None or not forms.top.form:
             return None
         size, top, bottom = forms.size, forms.top.form, forms.bottom.form
+        if not takes_sparse and size**2 > SETTINGS.sparse_form * len(top.terms):
+            return None
         search.budget.spend(15 * size**2)
         unit = forms.gram(bottom * normalizer(bottom))
         for i in range(0 if bottom else size):
@@ -132,6 +143,11 @@ class _Quotient:
             return None
         pencil = forms.pencil(forms.gram(top * normalizer(top)), unit)
         return _Quotient(search, forms, pencil, normalizer(bottom) / normalizer(top))
+
+    @property
+    def work(self) -> float:
+        """An estimate for one round, and for its proof."""
+        return round_work(self.pencil) + _rounding_work(self.forms.size)
 
     def steps(
         self, is_enough: Callable[[fmpq, fmpq], bool], offer: Callable[[Iterate, Budget], None]
@@ -153,7 +169,7 @@ class _Quotient:
             return iterate is not None and not iterate.is_last
 
         while True:
-            yield Step(round_work(self.pencil), run)
+            yield Step(self.work, run)
 
     def signed(self, sign: int) -> Context:
         """The bottom's Gram matrix is definite, which proves the denominator's sign."""
@@ -181,13 +197,14 @@ class _Quotient:
         self, form: Polynomial, gram: fmpq_mat, bits: int, budget: Budget
     ) -> list[Product]:
         """Given a Gram matrix of the form times its normalizer, with eigenvalues over 2^-bits."""
-        scale, size, bits = normalizer(form), self.forms.size, bits + 64
-        budget.spend(size**2 * (60 + 0.002 * size * bits))
+        scale, depth = normalizer(form), max(bits, 0) + 4
+        bits = depth + 64
+        budget.spend(_rounding_work(self.forms.size))
         with precision(bits):
             grams = [arb_mat(gram).mid()]
         solution = PreciseSolution(Solution(Status.SOLVED, *[np.empty(0)] * 4), grams, [])
-        found = round_inside(Layout(self.forms.program(form * scale)), solution, bits, budget)
-        if found is None:
+        layout = Layout(self.forms.program(form * scale))
+        if (found := round_inside(layout, solution, bits, budget, depth)) is None:
             raise OutOfReach("the Gram matrix is not definite")
         return found.products(1 / scale)
 

@@ -34,7 +34,7 @@ def soon(_: Any) -> float:
 
 
 def later(_: Any) -> float:
-    """For a row with a large share, which the first orders should still come before."""
+    """For a row that is of use only where the quick orders fail."""
     return SETTINGS.slow
 
 
@@ -56,8 +56,7 @@ OPTIMIZE = (
     Row("attempts.minimizer_first:dense",     BOUND,  FIRST, free,  lambda s: s.suits_splitting),
     Row("attempts.curves:early",              CURVE,  FIRST, free,  lambda s: s.seems_unbounded),
     Row("attempts.mixed_orders:first",        BOUND,  FIRST, free,  lambda s: s.opens_mixed),
-    Row("attempts.forms:optimum",             BOUND,  150,   free,  lambda s: s.leads_forms),
-    Row("attempts.forms:optimum",             BOUND,  8,     free,  lambda s: s.suits_forms),
+    Row("attempts.forms:optimum",             BOUND,  150,   free,  lambda s: s.suits_forms),
     Row("attempts.lagrangian:at_kkt_point",   BOUND,  8,     free,  lambda s: s.suits_lagrangian),
     Row("attempts.mixed_orders:steps",        BOUND,  8,     free,  lambda s: s.suits_mixed),
     Row("attempts.mixed_orders:steps",        BOUND,  150,   free,  lambda s: s.leads_mixed),
@@ -85,7 +84,7 @@ DECIDE = (
     Row("attempts.proofs:multiplier",         PROOF,  1.5),
     Row("attempts.proofs:positivstellensatz", PROOF,  1),
     Row("attempts.exact:inequality",          PROOF,  1,     soon,  lambda s: s.is_free),
-    Row("attempts.forms:claim",               PROOF,  8,     later, lambda s: s.may_be_forms),
+    Row("attempts.forms:claim",               PROOF,  2,     later, lambda s: s.may_be_forms),
     Row("attempts.proofs:cases",              PROOF,  1,     free,  lambda s: s.is_free),
     Row("attempts.branch:linear",             PROOF,  3,     tree,  lambda s: s.is_free),
     Row("attempts.learning:lemmas",           PROOF,  1,     soon,  lambda s: s.suits_lemmas),

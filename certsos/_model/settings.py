@@ -117,10 +117,13 @@ class Settings(NamedTuple):
     """Up to this size, one dense Gram matrix is tried after the sparse ones."""
 
     # Quotients of forms.
-    tiny_optimum: float = 1e-5
-    """Below this share of the coefficients, an optimum is sought in whitened coordinates."""
+    tiny_optimum: float = 1e-6
     finest_gap: float = 1e-13
-    """That comes before other relaxations if the gap, too, is below this share of them."""
+    """With an optimum and a gap below these shares of the coefficients, they are whitened."""
+    small_optimum: float = 1e-3
+    """So are dense ones with an optimum below this share, where a relaxation would cost more."""
+    sparse_form: int = 32
+    """A form is sparse if its Gram matrix has more entries than this for each of its terms."""
     form_block: int = 400
     """Past this size, their Gram matrix is not formed."""
     form_starts: int = 8

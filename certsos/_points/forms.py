@@ -84,7 +84,7 @@ class Valley:
         pull, normal = slopes.transpose() * self.gram, slopes.transpose() * (self.unit * z)
         edges = [[normal[k, 0] * (x in names) for x, k in place.items()] for names in groups]
         rows = [[*row, *(e[k] for e in edges)] for k, row in enumerate((pull * slopes).tolist())]
-        rows += [[*edge, *[0] * len(edges)] for edge in edges]
+        rows += [[*edge, *[arb(0)] * len(edges)] for edge in edges]
         wanted = arb_mat((pull * z).tolist() + [[arb(0)]] * len(edges))
         try:
             move = arb_mat(rows).mid().solve(wanted.mid(), algorithm="approx")

@@ -53,10 +53,10 @@ def rounded(
 
 
 def round_inside(
-    layout: Layout, solution: PreciseSolution, bits: int, budget: Budget
+    layout: Layout, solution: PreciseSolution, bits: int, budget: Budget, first_depth: int = 8
 ) -> Decomposition | None:
     """An exact solution with strictly dominant remainders, if this one is definite enough."""
-    for depth in range(8, bits - 16, 16):
+    for depth in range(first_depth, bits - 16, 16):
         if _exceeds(solution.grams, power_of_two(-depth), bits):
             rough = rounded(layout, solution, depth + 48, power_of_two(-depth - 1))
             change = rough and Projection(layout).correction(rough.residual(), budget)

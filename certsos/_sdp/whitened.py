@@ -21,7 +21,6 @@ from scipy import linalg, sparse
 from certsos._model.budget import Budget
 from certsos._model.errors import OutOfReach
 from certsos._model.machine import require_memory, require_solvers
-from certsos._numeric.floats import exact, to_array
 from certsos._sdp.limbs import Limbs
 from certsos._sdp.program import Array, Cone
 from certsos._sdp.scaling import Scaling
@@ -98,7 +97,7 @@ def rounds(
         least = np.linalg.eigvalsh(run.slack)[0] / np.linalg.norm(frame, 2) ** 2
         gamma, moments = unknowns[count - 1, 0], frame @ run.x @ frame.T * view.scale
         is_last = is_done or not _LEAST_GAP < run.gap < last_gap / 2
-        yield Iterate(gamma, exact(run.gap), gram, moments, -math.frexp(least)[1], is_last)
+        yield Iterate(gamma, _exact(run.gap), gram, moments, -math.frexp(least)[1], is_last)
         if is_last:
             return
         view, last_gap = run.next_view(unknowns, gram), run.gap
@@ -106,7 +105,11 @@ def rounds(
 
 
 def _floats(matrix: fmpq_mat) -> Array:
-    return to_array(matrix.entries()).reshape(matrix.nrows(), matrix.ncols())
+    return np.array([float(e) for e in matrix.entries()]).reshape(matrix.nrows(), matrix.ncols())
+
+
+def _exact(value: float) -> fmpq:
+    return fmpq(*float(value).as_integer_ratio())
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,7 @@ class _View:
         except np.linalg.LinAlgError:
             raise OutOfReach("the denominator is too near to singular") from None
         depth = 2 * np.linalg.norm(frame.T @ _floats(pencil.constant) @ frame, 2) or 1.0
-        unknowns = fmpq_mat(count, 1, [0] * (count - 1) + [exact(-depth)])
+        unknowns = fmpq_mat(count, 1, [0] * (count - 1) + [_exact(-depth)])
         frame /= math.sqrt(depth)
         limbs = Limbs.of(frame, _ROUGH * np.linalg.norm(frame, -2))
         mixing = Limbs.of(np.eye(count), 1.0)
@@ -189,8 +192,8 @@ class _Round:
             if number == _MOST_STEPS - 1 or (number and not is_sound):
                 break
             miss = self._step()
-            gamma = self.start + exact(self.gain[-1] * self.y[-1] * self.view.scale)
-            if miss < 1e-3 and is_enough(gamma, exact(self.gap)):
+            gamma = self.start + _exact(self.gain[-1] * self.y[-1] * self.view.scale)
+            if miss < 1e-3 and is_enough(gamma, _exact(self.gap)):
                 return True
         return False
 

@@ -185,7 +185,7 @@ class Search:
         return to_float(abs(value) / self._coefficient_size) < share
 
     @property
-    def leads_forms(self) -> bool:
+    def needs_whitening(self) -> bool:
         """Whether the optimum is tiny but not 0, and its gap too fine for a solve in doubles."""
         if not (self.may_be_forms and (level := self.ledger.ceiling)):
             return False
@@ -195,14 +195,16 @@ class Search:
 
     @property
     def suits_forms(self) -> bool:
-        """With a tiny optimum that other relaxations could reach too, but only slowly."""
-        if not self.may_be_forms or (level := self.ledger.ceiling) is None or self.leads_forms:
+        """Whether the optimum is small, and no quick relaxation is likely to reach it."""
+        if not self.may_be_forms or (level := self.ledger.ceiling) is None:
             return False
-        return self.is_slow and self._is_tiny(level, SETTINGS.tiny_optimum)
+        return self.needs_whitening or (
+            self.is_slow and self._is_tiny(level, SETTINGS.small_optimum)
+        )
 
     @property
     def seems_unbounded(self) -> bool:
-        if self.has_floor or self.leads_forms:
+        if self.has_floor or self.suits_forms:
             return False
         return self.primal.has_diverged or self.problem.is_rational
 

@@ -22,6 +22,7 @@ NAMES = (
     "startup",
     "sparse",
     "singular",
+    "rump",
     "algebra",
     "roots",
     "routes",
