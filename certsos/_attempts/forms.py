@@ -209,19 +209,17 @@ class _Quotient:
         return found.products(1 / scale)
 
     def offer_points(self, iterate: Iterate, budget: Budget) -> None:
-        """The moments are those of a mixture of minimizers, so each start is a sample of it."""
         ledger, forms = self.search.ledger, self.forms
-        values, vectors = np.linalg.eigh(iterate.moments)
-        root, rng = vectors * np.maximum(values, 0), np.random.default_rng(ledger.options.seed)
         equations = {k: c.polynomial for k, c in enumerate(ledger.problem.constraints)}
-        bits = max(iterate.bits, 24) + 24
+        bits, rng = max(iterate.bits, 24) + 24, np.random.default_rng(ledger.options.seed)
+        with precision(bits):
+            grams = arb_mat(iterate.gram).mid(), arb_mat(self.pencil.unit).mid()
+        valley = Valley(forms.basis, [names for names, _ in forms.groups], *grams)
         for _ in range(SETTINGS.form_starts if iterate.is_last else 1):
             if ledger.is_decided:
                 return
             with precision(bits):
-                grams = arb_mat(iterate.gram).mid(), arb_mat(self.pencil.unit).mid()
-                valley = Valley(forms.basis, [names for names, _ in forms.groups], *grams)
-                start = valley.start(root @ rng.normal(size=len(values)))
+                start = valley.atom(iterate.moments, rng, budget)
                 witness = on_equations(valley.descend(start, budget), equations, bits)
             if witness is not None:
                 budget.spend(60 * self.search.context.size)

@@ -6,7 +6,7 @@ so Gauss-Newton steps converge quickly. They are taken with as many digits as S 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 
 import numpy as np
@@ -19,6 +19,8 @@ from certsos._numeric.floats import Array, exact, to_float
 from certsos._proof.steps import Multiple, Witness
 
 _MOST_STEPS = 40
+_LEAST_SHARE = 1e-4
+"""Eigenvalues of the moments below this share of the largest are taken for noise."""
 Place = dict[str, arb]
 
 
@@ -32,7 +34,19 @@ class Valley:
     gram: arb_mat
     unit: arb_mat
 
-    def start(self, values: Array) -> Place:
+    def atom(self, moments: Array, rng: np.random.Generator, budget: Budget) -> Place:
+        """Roughly, one of the points whose mixture has these moments.
+
+        Their monomials span the moments' range. A sample of that range blends several points, and
+        lies on a ridge between their valleys. The distance from the range parts them.
+        """
+        values, vectors = np.linalg.eigh(moments)
+        shares = np.maximum(values / values[-1], 0)
+        distance = vectors * (_LEAST_SHARE / (shares + _LEAST_SHARE)) @ vectors.T
+        start = self._nearest(vectors * shares @ rng.normal(size=len(values)))
+        return replace(self, gram=arb_mat(distance.tolist())).descend(start, budget)
+
+    def _nearest(self, values: Array) -> Place:
         """The point whose monomials are a multiple of the values, if there is one."""
         value = dict(zip(self.basis, values / np.abs(values).max(), strict=True))
         largest, point = max(value, key=lambda m: abs(value[m])), Place()

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from flint import fmpq
 
@@ -7,7 +8,9 @@ import certsos
 from certsos._model.budget import Budget
 from certsos._model.polynomial import Polynomial
 from certsos._model.problem import Constraint, Relation
+from certsos._points.forms import Valley
 from certsos._relax.forms import Forms
+from certsos._sdp.multiprecision import identity, precision
 
 FINE = {"gap": 1e-9, "abs_gap": 0}
 SPHERE = "x^2 + y^2 + z^2"
@@ -20,7 +23,7 @@ def hilbert(n):
 
 
 def rump(n):
-    """For an even n, with one factor symmetric and one skew."""
+    """For an even n. One factor is symmetric, and the other is skew."""
     p, q = ([Polynomial.variable(f"{letter}{i}") for i in range(n // 2)] for letter in "pq")
     p, q = p + p[::-1], q + [-c for c in q[::-1]]
     product = [[p[i] * q[k - i] for i in range(n) if 0 <= k - i < n] for k in range(2 * n - 1)]
@@ -113,3 +116,15 @@ def test_what_is_named_runs_instead(named):
     form, norm = hilbert(6)
     result = certsos.minimize(form, [f"{norm} == 1"], **FINE, **named)
     assert not any("whitened" in attempt.name for attempt in result.attempts)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_atom_is_one_of_the_points_that_the_moments_mix(seed):
+    basis, groups = [(a, b) for a in "abc" for b in "xyz"], ["abc", "xyz"]
+    p, q = np.array([1.0, 2, 3]), np.array([1.0, -2, 3])
+    both = np.array([np.kron(p, q), np.kron(q, p)])
+    with precision(40):
+        valley = Valley(basis, [tuple(names) for names in groups], identity(9), identity(9))
+        point = valley.atom(both.T @ both, np.random.default_rng(seed), Budget())
+    z = np.array([float(point[a] * point[b]) for a, b in basis])
+    assert np.abs(both / both[:, :1] - z / z[0]).max(axis=1).min() < 1e-3
