@@ -35,6 +35,11 @@ def soon(_: Any) -> float:
     return SETTINGS.first_chunk
 
 
+def later(_: Any) -> float:
+    """For a row that is of use only where the quick orders fail."""
+    return SETTINGS.slow
+
+
 def lifted(search: Any) -> float:
     problem = search.problem
     return SETTINGS.case_work * (len(problem.variables) + len(problem.quantities)) ** 2
@@ -57,6 +62,7 @@ OPTIMIZE = (
     Row("attempts.matrices:bounds",           BOUND,  40,    free,  lambda s: s.suits_matrices),
     Row("attempts.symmetric:steps",           BOUND,  12,    free,  lambda s: s.suits_symmetric),
     Row("attempts.symmetric:again",           BOUND,  FIRST, free,  lambda s: s.revisits_symmetric),
+    Row("attempts.forms:optimum",             BOUND,  150,   free,  lambda s: s.suits_forms),
     Row("attempts.lagrangian:at_kkt_point",   BOUND,  8,     free,  lambda s: s.suits_lagrangian),
     Row("attempts.mixed_orders:steps",        BOUND,  8,     free,  lambda s: s.suits_mixed),
     Row("attempts.mixed_orders:steps",        BOUND,  150,   free,  lambda s: s.leads_mixed),
@@ -88,6 +94,7 @@ DECIDE = (
     Row("attempts.proofs:multiplier",         PROOF,  1.5),
     Row("attempts.proofs:positivstellensatz", PROOF,  1),
     Row("attempts.exact:inequality",          PROOF,  1,     soon,  lambda s: s.is_free),
+    Row("attempts.forms:claim",               PROOF,  2,     later, lambda s: s.may_be_forms),
     Row("attempts.proofs:cases",              PROOF,  1,     free,  lambda s: s.is_free),
     Row("attempts.branch:linear",             PROOF,  3,     tree,  lambda s: s.is_free),
     Row("attempts.learning:lemmas",           PROOF,  1,     soon,  lambda s: s.suits_lemmas),

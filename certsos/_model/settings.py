@@ -143,6 +143,21 @@ class Settings(NamedTuple):
     fixed_starts: int = 16
     """So many patterns of equal coordinates are searched, each from so many starts."""
 
+    # Quotients of forms.
+    tiny_optimum: float = 1e-6
+    finest_gap: float = 1e-13
+    """With an optimum and a gap below these shares of the coefficients, they are whitened."""
+    small_optimum: float = 1e-3
+    """So are dense ones with an optimum below this share, where a relaxation would cost more."""
+    sparse_form: int = 32
+    """A form is sparse if its Gram matrix has more entries than this for each of its terms."""
+    form_block: int = 400
+    """Past this size, their Gram matrix is not formed."""
+    form_starts: int = 8
+    """How many points may be drawn from the moments, and refined with more digits."""
+    claim_bits: int = 60
+    """A claim is given up once its margin is so many bits finer than its longest coefficient."""
+
     # Mixed orders.
     large_variables: int = 60
     first_relaxation: float = 4e7

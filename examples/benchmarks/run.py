@@ -24,6 +24,7 @@ NAMES = (
     "power_flow",
     "symmetry",
     "singular",
+    "rump",
     "algebra",
     "roots",
     "routes",
