@@ -13,7 +13,7 @@ from certsos._numeric.floats import Array, exact, log2, logarithms, to_float
 
 Range = tuple[fmpq | None, fmpq | None]
 
-_MOST_BALANCED_VARIABLES = 500
+_MOST_BALANCED_VARIABLES, _FEW_RANGES = 500, 60
 _BALANCING_GAIN = 1.5
 
 
@@ -65,7 +65,12 @@ def exponents(
 ) -> dict[str, int]:
     """For each variable, e such that it is of the order of 2^e where it matters."""
     varying = objective - objective.coefficient()
-    sizes = _balance([varying, *(c.polynomial for c in constraints)], variables)
+    known = ranges(constraints)
+    # Ranges overrule the balance, which takes a dense solve.
+    is_boxed = sum(None not in ends for ends in known.values()) > max(
+        0.95 * len(variables), _FEW_RANGES
+    )
+    sizes = _balance([] if is_boxed else [varying, *(c.polynomial for c in constraints)], variables)
     seen = np.array(
         [max((log2(p[x]) for p in points if p.get(x)), default=-math.inf) for x in variables]
     )
@@ -76,7 +81,7 @@ def exponents(
         reach = (seen - sizes).max(initial=-math.inf)
         sizes = sizes + (reach if reach > radius - 4 else radius)
     guesses = dict(zip(variables, np.rint(sizes).astype(int).tolist(), strict=True))
-    for name, (low, high) in ranges(constraints).items():
+    for name, (low, high) in known.items():
         ends = [round(log2(end)) for end in (low, high) if end]
         if ends and name in guesses:
             closed = low is not None and high is not None
