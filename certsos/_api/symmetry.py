@@ -50,13 +50,14 @@ def _generators(item: Any, vocabulary: Vocabulary | None) -> Iterator[Cycles]:
         for text in re.split(r"(?<=\))\s*[,;]", item):
             if not _CYCLES.fullmatch(text):
                 raise InputError(f"symmetry must be {_FORMS}, not {shown(item)}")
-            yield tuple(
-                names(_NAME.findall(cycle)) for cycle in re.findall(r"\((.*?)\)", text, re.S)
-            )
+            cycles = re.findall(r"\((.*?)\)", text, re.S)
+            if stray := re.search(r"[^\s,]", "".join(_NAME.sub("", c) for c in cycles)):
+                raise InputError(f"symmetry cannot have {stray[0]!r} in a cycle: {shown(item)}")
+            yield tuple(names(_NAME.findall(cycle)) for cycle in cycles)
     elif isinstance(item, Mapping):
-        images = dict(zip(names(item), names(item.values()), strict=True))
-        if Counter(images.values()) != Counter(images.keys()):
-            text = ", ".join(f"{name}: {image}" for name, image in images.items())
+        images = dict(pairs := [*zip(names(item), names(item.values()), strict=True)])
+        if len(images) < len(pairs) or Counter(images.values()) != Counter(images.keys()):
+            text = ", ".join(f"{name}: {image}" for name, image in pairs)
             raise InputError(
                 f"the generator {{{text}}} is not a permutation: "
                 "its values must be its keys, once each"
