@@ -28,7 +28,9 @@ def symmetry_of(problem: Problem, options: Options, budget: Budget) -> Symmetry 
                 )
         generators.append(_in_parts(from_cycles(cycles), problem, generator))
         if part := broken_part(problem, generators[-1]):
-            raise InputError(f"{generator} is not a symmetry: it does not keep {part}")
+            # Quantities and matrices are compared by their form, which can hide a true symmetry.
+            written = " of the problem as written" * bool(problem.definitions or problem.matrices)
+            raise InputError(f"{generator} is not a symmetry{written}: it does not keep {part}")
     return Symmetry(Group.generated_by(generators), True)
 
 

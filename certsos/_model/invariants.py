@@ -35,12 +35,15 @@ def broken_part(problem: Problem, permutation: Permutation) -> str | None:
     """In words, the first part of the problem that is not kept. Constraints may change places."""
     table: dict[Hashable, str] = {}
     (same, conditions), (names, images) = (_defined(problem, p, table) for p in ({}, permutation))
-    for polynomial in (problem.objective, problem.denominator):
-        if polynomial.renamed(names) != polynomial.renamed(same):
-            return "the objective" if problem.optimizes else "the claim"
+    top, bottom = problem.objective.renamed(same), problem.denominator.renamed(same)
+    image = problem.objective.renamed(names), problem.denominator.renamed(names)
+    if image not in ((top, bottom), (-top, -bottom)):
+        return "the objective" if problem.optimizes else "the claim"
     stated = {fact_key(fact, same) for fact in problem.constraints}
-    for fact in problem.constraints:
+    for index, fact in enumerate(problem.constraints):
         if fact_key(fact, names) not in stated:
+            if index < problem.minor_count:
+                return "the eigenvalues of a matrix"
             if fact.polynomial.variables & problem.quantities.keys():
                 return "a constraint with a fraction, root, absolute value, minimum or maximum"
             text = str(fact)

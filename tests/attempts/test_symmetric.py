@@ -151,6 +151,9 @@ def test_a_models_variables():
         ("x^2 + y^2", ["y in integers"], "(x y)", "that y is an integer"),
         ("abs(x) + sqrt(y)", [], "(x y)", "the objective"),
         ("x^2 + y^2", ["x >= 1 or y >= 2"], "(x y)", "the conditions"),
+        ("x + y", ["[[x, 1], [1, 2*y]] >> 0"], "(x y)", "as written.*eigenvalues of a matrix"),
+        ("abs(x) + abs(2*y)/2", [], "(x y)", "as written.*the objective"),
+        ("(x^2 + y^2) / (x - y)", [], "(x y)", "the objective"),
         ("x^2 + y^2", [], "(x w)", "names w, which is not a variable"),
         ("x^2 + y^2", [], "(x y)(y x)", "names . twice"),
         ("x^2 + y^2", [], "(x y", "symmetry must be auto, none, or generators"),
@@ -166,6 +169,12 @@ def test_a_models_variables():
 def test_bad_generators(objective, constraints, given, message):
     with pytest.raises(certsos.InputError, match=message):
         certsos.minimize(objective, constraints, symmetry=given)
+
+
+def test_a_generator_may_change_both_signs_of_a_quotient(checked):
+    result = checked(certsos.minimize("(x^3 - y^3) / (x - y)", ["x*y <= -1"], symmetry="(x y)"))
+    assert result.symmetry == ("(x y)",)
+    assert result.lower <= 1 <= result.upper
 
 
 def test_generators_beyond_polynomials(checked):
