@@ -100,11 +100,9 @@ def require_uses(method: Method, options: Options) -> None:
 
 def warn_bypassed(method: Method, options: Options, result: Result) -> None:
     """Of the method's own options, those that played no part in a decided result."""
+    _warn_unreduced(method, options, result)
     if not result.status.is_decided:
         return
-    is_used = any("by symmetry" in attempt.name for attempt in result.attempts)
-    if not isinstance(options.symmetry, str) and not is_used and not result.orbits:
-        warn_unused("the symmetry", "the answer needed no relaxation or tree that it could reduce")
     if result.method == "handelman":
         names, reason = ["solver"], "the answer came from a linear program"
     elif result.method == "branch and bound" and not result.blocks:
@@ -118,6 +116,17 @@ def warn_bypassed(method: Method, options: Options, result: Result) -> None:
     for name in names:
         if name in method.takes and (value := getattr(options, name)) != getattr(Options(), name):
             warn_unused(f"the {name} {value}", reason)
+
+
+def _warn_unreduced(method: Method, options: Options, result: Result) -> None:
+    if isinstance(options.symmetry, str) or any("by symmetry" in a.name for a in result.attempts):
+        return
+    reason = "the answer came from no relaxation or tree that it reduced"
+    if not result.orbits:
+        warn_unused("the symmetry", reason)
+    elif "symmetry" in method.takes and options.sparsity == "auto":
+        # Any other method or sparsity has had this warning before the search.
+        warnings.warn(f"the symmetry only groups the points: {reason}", stacklevel=2)
 
 
 def warn_unused(option: str, reason: str) -> None:

@@ -179,7 +179,8 @@ def test_a_generator_may_change_both_signs_of_a_quotient(checked):
 
 def test_generators_beyond_polynomials(checked):
     facts = ["abs(x - y) >= 1", "x >= 0 or y >= 0"]
-    result = checked(certsos.minimize("abs(x) + abs(y) + max(x, y)^2", facts, symmetry="(x y)"))
+    with pytest.warns(UserWarning, match="the symmetry only groups the points"):
+        result = checked(certsos.minimize("abs(x) + abs(y) + max(x, y)^2", facts, symmetry="(x y)"))
     assert (result.lower, [orbit.size for orbit in result.orbits]) == (Fraction(1), [2])
 
 
@@ -187,6 +188,12 @@ def test_generators_beyond_polynomials(checked):
 def test_a_method_that_cannot_use_them_says_so(options):
     with pytest.warns(UserWarning, match="the symmetry only groups the points"):
         certsos.minimize("x^4 + y^4 + x*y", symmetry="(x y)", **options)
+
+
+def test_an_open_answer_says_that_they_reduced_nothing():
+    facts = ["x in integers", "y in integers"]
+    with pytest.warns(UserWarning, match="the symmetry only groups the points"):
+        certsos.minimize("(x + y - 1)^2 + x^2 + y^2", facts, method="sos", symmetry="(x y)")
 
 
 def test_the_command_line():
