@@ -22,6 +22,7 @@ from certsos._proof.steps import (
     Order,
     Outer,
     Rescale,
+    Root,
     Round,
     Semidefinite,
     Split,
@@ -192,6 +193,18 @@ def ordered(*constraints, moves=None, **fields):
     return Evidence(typed("refute", "0", *constraints, **fields), proof=(step, closing))
 
 
+def refuting(constraint, *proof, **fields):
+    return Evidence(typed("refute", "0", constraint, **fields), proof=proof)
+
+
+def free_box(stated, radius, *terms, **centre):
+    """With no equation, so that every point of the box must be feasible."""
+    found = box(centre, {"x": radius}, [], [])
+    factors = factored(0, *terms).factors if terms else ()
+    return at(stated, replace(found, cholesky=Cholesky(q(1), ()), factors=factors))
+
+
+X_FIRST, Y_FIRST = (Order(({"x": "y", "y": "x"},), poly(name)) for name in "xy")
 HALF_PLANES = "x + y - 1 >= 0", "-x >= 0", "-3*y >= 0"
 
 SECOND = {
@@ -296,6 +309,43 @@ FORGED_SECOND = {
         "not a permutation",
     ),
     "an order of an integer and a real": (ordered(*HALF_PLANES, integers=("x",)), "the integer"),
+    "two opposite orders": (refuting("(x - y)^2 - 1 == 0", X_FIRST, Y_FIRST), "keep the facts"),
+    "an order of a root and its conjugate": (
+        refuting("x^2 - 2 == 0", Root("y", poly("y^2 - 2"), q(1), q(2)), X_FIRST),
+        "keep the facts",
+    ),
+    "an order of an integer and a rescaled one": (
+        refuting("2*x - y == 0", Rescale({"y": (q(0), q(2))}), X_FIRST, integers=("x", "y")),
+        "the integer",
+    ),
+    "an order of a floor and a real": (
+        refuting("x + y >= 0", X_FIRST, where=[let("y", "floor", "x")]),
+        "the integer",
+    ),
+    "an order as a lemma": (
+        refuting(
+            "y - x > 0",
+            *cases(
+                ["x - y >= 0"],
+                shown([1], X_FIRST, absurd(times(0), times(1))),
+                given(-1),
+                by([], 0, 1),
+            ),
+        ),
+        "keep the facts",
+    ),
+    "a sparse box that touches a strict bound": (
+        free_box(problem("minimize", "x", "x > 0"), 1, x=1),
+        "meet fact",
+    ),
+    "a sparse box around a pole": (
+        free_box(problem("minimize", "1", over="x - 1.05"), "1/10", x=1),
+        "meet fact",
+    ),
+    "factors that fit only at the centre": (
+        free_box(on_band().problem, "1/10", (1, ["1", "x"]), (1, ["0", "1"]), x=0),
+        "meet fact",
+    ),
     "a trace that is not the squares'": (
         on_band(trace("u + v", "1 + 2*x"), CLOSING, bound="-1/2"),
         "does not give",
