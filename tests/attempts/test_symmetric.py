@@ -86,7 +86,8 @@ def test_proving_and_refuting(checked):
     assert is_reduced(proved := checked(certsos.prove(claim, symmetry=everything(5))))
     facts = [f"{total(5, '{0}^4')} <= 1", f"{total(5, '{0}^3')} >= 2"]
     assert is_reduced(refuted := checked(certsos.refute(facts, symmetry=everything(5))))
-    false = checked(certsos.prove("x^2 + y^2 >= 3*x*y", symmetry="(x y)"))
+    with pytest.warns(UserWarning, match="only groups the points"):
+        false = checked(certsos.prove("x^2 + y^2 >= 3*x*y", symmetry="(x y)"))
     assert (proved.status, refuted.status, false.status) == ("proved", "infeasible", "disproved")
 
 
