@@ -86,7 +86,8 @@ def test_proving_and_refuting(checked):
     assert is_reduced(proved := checked(certsos.prove(claim, symmetry=everything(5))))
     facts = [f"{total(5, '{0}^4')} <= 1", f"{total(5, '{0}^3')} >= 2"]
     assert is_reduced(refuted := checked(certsos.refute(facts, symmetry=everything(5))))
-    false = checked(certsos.prove("x^2 + y^2 >= 3*x*y", symmetry="(x y)"))
+    with pytest.warns(UserWarning, match="only groups the points"):
+        false = checked(certsos.prove("x^2 + y^2 >= 3*x*y", symmetry="(x y)"))
     assert (proved.status, refuted.status, false.status) == ("proved", "infeasible", "disproved")
 
 
@@ -151,9 +152,15 @@ def test_a_models_variables():
         ("x^2 + y^2", ["y in integers"], "(x y)", "that y is an integer"),
         ("abs(x) + sqrt(y)", [], "(x y)", "the objective"),
         ("x^2 + y^2", ["x >= 1 or y >= 2"], "(x y)", "the conditions"),
+        ("x + y", ["[[x, 1], [1, 2*y]] >> 0"], "(x y)", "as written.*eigenvalues of a matrix"),
+        ("abs(x) + abs(2*y)/2", [], "(x y)", "as written.*the objective"),
+        ("(x^2 + y^2) / (x - y)", [], "(x y)", "the objective"),
         ("x^2 + y^2", [], "(x w)", "names w, which is not a variable"),
         ("x^2 + y^2", [], "(x y)(y x)", "names . twice"),
         ("x^2 + y^2", [], "(x y", "symmetry must be auto, none, or generators"),
+        ("x^2 + y^2 + z^2 + w^2", [], "(x y; z w)", "cannot have ';' in a cycle"),
+        ("x^2 + y^2", [], "(x y])", "cannot have ']' in a cycle"),
+        ("x^2 + y^2 + z^2", [], {x: z, "x": y, y: x}, "not a permutation"),
         ("x^2 + y^2", [], "cyclic", "symmetry must be auto, none, or generators"),
         ("x^2 + y^2", [], {"x": "y"}, "not a permutation"),
         ("x^2 + y^2", [], [(1, 2)], "1 is not a variable"),
@@ -165,9 +172,16 @@ def test_bad_generators(objective, constraints, given, message):
         certsos.minimize(objective, constraints, symmetry=given)
 
 
+def test_a_generator_may_change_both_signs_of_a_quotient(checked):
+    result = checked(certsos.minimize("(x^3 - y^3) / (x - y)", ["x*y <= -1"], symmetry="(x y)"))
+    assert result.symmetry == ("(x y)",)
+    assert result.lower <= 1 <= result.upper
+
+
 def test_generators_beyond_polynomials(checked):
     facts = ["abs(x - y) >= 1", "x >= 0 or y >= 0"]
-    result = checked(certsos.minimize("abs(x) + abs(y) + max(x, y)^2", facts, symmetry="(x y)"))
+    with pytest.warns(UserWarning, match="the symmetry only groups the points"):
+        result = checked(certsos.minimize("abs(x) + abs(y) + max(x, y)^2", facts, symmetry="(x y)"))
     assert (result.lower, [orbit.size for orbit in result.orbits]) == (Fraction(1), [2])
 
 
@@ -175,6 +189,12 @@ def test_generators_beyond_polynomials(checked):
 def test_a_method_that_cannot_use_them_says_so(options):
     with pytest.warns(UserWarning, match="the symmetry only groups the points"):
         certsos.minimize("x^4 + y^4 + x*y", symmetry="(x y)", **options)
+
+
+def test_an_open_answer_says_that_they_reduced_nothing():
+    facts = ["x in integers", "y in integers"]
+    with pytest.warns(UserWarning, match="the symmetry only groups the points"):
+        certsos.minimize("(x + y - 1)^2 + x^2 + y^2", facts, method="sos", symmetry="(x y)")
 
 
 def test_the_command_line():
