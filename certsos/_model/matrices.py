@@ -26,6 +26,14 @@ class Matrix:
         return Matrix(tuple(tuple(p.renamed(names) for p in r) for r in self.entries), self.minors)
 
 
+def fresh_stem(letter: str, names: Sequence[str]) -> str:
+    """The letter, repeated until no name such as `y1_2` that starts with it is one of these."""
+    stem = letter
+    while any(name.startswith(stem) and "_" in name for name in names):
+        stem += letter
+    return stem
+
+
 def quadratic_form(rows: Rows, vector: Sequence[str]) -> Polynomial:
     return Polynomial.sum(
         entry * Polynomial.monomial(tuple(sorted((x, y))))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from flint import fmpq
 
-from certsos._model.matrices import Rows
+from certsos._model.matrices import Rows, fresh_stem
 from certsos._model.polynomial import Point, Polynomial
 from certsos._model.problem import Problem
 from certsos._model.rational import ONE, ZERO
@@ -57,9 +57,7 @@ class Factored:
 
     @staticmethod
     def of(problem: Problem, pivots: Sequence[Sequence[int]], margin: fmpq = ZERO) -> "Factored":
-        stem, factors = "b", []
-        while any(name.startswith(stem) and "_" in name for name in problem.variables):
-            stem += "b"
+        stem, factors = fresh_stem("b", problem.variables), []
         constraints = list(problem.constraints[problem.minor_count :])
         for k, (matrix, order) in enumerate(zip(problem.matrices, pivots, strict=True), 1):
             places, terms = range(len(matrix.entries)), []

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from certsos._model.matrices import fresh_stem
 from certsos._model.polynomial import Polynomial
 from certsos._model.problem import Problem
 from certsos._model.rational import ONE
@@ -15,9 +16,7 @@ from certsos._relax.deductions import forget
 
 def with_matrices(context: Context, problem: Problem) -> Context:
     """The context must have taken no step, and may take only `Combine` steps and a `Rescale`."""
-    stem, start = "y", len(context.facts)
-    while any(name.startswith(stem) and "_" in name for name in problem.variables):
-        stem += "y"
+    stem, start = fresh_stem("y", problem.variables), len(context.facts)
     matrices = tuple(
         MatrixFact(
             m.entries, tuple(f"{stem}{k}_{i}" for i, _ in enumerate(m.entries, 1)), start + k - 1
